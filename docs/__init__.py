@@ -1,0 +1,1 @@
+"""The written manual, shipped so that an installed copy can build the site."""

@@ -1,0 +1,8 @@
+"""Reference archive and test bench for the classic property data of water, steam and CO2.
+
+Import the part you need: ``from rahmentafel import archive, props, validation``.
+"""
+
+from importlib.metadata import version
+
+__version__ = version("rahmentafel")

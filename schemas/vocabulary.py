@@ -1,0 +1,103 @@
+"""The names that serve as keyword arguments, state attributes and column values."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A physical quantity, always held in SI and per kilogram."""
+
+    label: str
+    symbol: str
+    unit: str
+    positive: bool = True
+    """Whether a physical value is always above zero."""
+    leads_absolute: bool = False
+    """Whether deviations are better read in units than in per cent, as the zero is arbitrary or is crossed."""
+
+
+QUANTITIES: dict[str, Quantity] = {
+    "temperature": Quantity("Temperature", "T", "K"),
+    "pressure": Quantity("Pressure", "p", "Pa"),
+    "density": Quantity("Density", "ρ", "kg/m³"),
+    "specific_volume": Quantity("Specific volume", "v", "m³/kg"),
+    "enthalpy": Quantity("Enthalpy", "h", "J/kg", positive=False, leads_absolute=True),
+    "entropy": Quantity("Entropy", "s", "J/(kg K)", positive=False, leads_absolute=True),
+    "internal_energy": Quantity("Internal energy", "u", "J/kg", positive=False, leads_absolute=True),
+    "cp": Quantity("Isobaric heat capacity", "cp", "J/(kg K)"),
+    "cv": Quantity("Isochoric heat capacity", "cv", "J/(kg K)"),
+    "speed_of_sound": Quantity("Speed of sound", "w", "m/s"),
+    "isentropic_exponent": Quantity("Isentropic exponent", "k", "1"),
+    "joule_thomson": Quantity("Joule-Thomson coefficient", "δh", "K/Pa", positive=False, leads_absolute=True),
+    "isothermal_throttling": Quantity(
+        "Isothermal throttling coefficient", "δT", "m³/kg", positive=False, leads_absolute=True
+    ),
+    "compressibility_factor": Quantity("Compressibility factor", "z", "1"),
+    "second_virial": Quantity("Second virial coefficient", "B", "m³/kg", positive=False, leads_absolute=True),
+    "viscosity": Quantity("Viscosity", "η", "Pa s"),
+    "thermal_conductivity": Quantity("Thermal conductivity", "λ", "W/(m K)"),
+    "vapour_pressure": Quantity("Vapour pressure", "ps", "Pa"),
+}
+WITH_ARBITRARY_ZERO = ("enthalpy", "entropy", "internal_energy")
+
+
+@dataclass(frozen=True)
+class Fluid:
+    """A pure fluid, with the constants of its modern standard (IAPWS-95; Span and Wagner 1996)."""
+
+    label: str
+    molar_mass: float
+    triple_temperature: float
+    critical_temperature: float
+    critical_pressure: float
+    standard: str
+    """The id of the formulation that is today's standard."""
+
+
+FLUIDS: dict[str, Fluid] = {
+    "water": Fluid("Water", 0.018015268, 273.16, 647.096, 22.064e6, "iapws-1995"),
+    "co2": Fluid("CO₂", 0.0440098, 216.592, 304.1282, 7.3773e6, "span-wagner-1996"),
+}
+
+ZEROS: dict[str, str] = {
+    "triple-point": "u = 0 and s = 0 for the liquid at the triple point",
+    "ice-point": "h = 0 and s = 0 for the saturated liquid at 0 °C",
+    "iir": "h = 200 kJ/kg and s = 1 kJ/(kg K) for the saturated liquid at 0 °C",
+    "crystal": "h = 0 and s = 0 for the solid at 0 K",
+    "unknown": "not stated",
+}
+"""Conventions for the zero of enthalpy and entropy."""
+
+STATUSES = ("ok", "corrected", "suspect", "lost")
+"""From best to worst."""
+USABLE_STATUSES = ("ok", "corrected")
+EVIDENCE = ("measured", "evaluated", "computed")
+PHASES = ("liquid", "vapour", "supercritical")
+BOUNDARIES = ("saturation", "sublimation", "melting")
+
+OBSERVATION_COLUMNS: dict[str, str] = {
+    "dataset": "str",
+    "fluid": "str",
+    "quantity": "str",
+    "value": "float64",
+    "tolerance": "float64",
+    "temperature": "float64",
+    "pressure": "float64",
+    "density": "float64",
+    "phase": "str",
+    "boundary": "str",
+    "temperature_scale": "str",
+    "zero": "str",
+    "evidence": "str",
+    "origin": "str",
+    "status": "str",
+    "reason": "str",
+    "repeats": "str",
+    "printed": "str",
+    "printed_unit": "str",
+    "source": "str",
+    "table": "str",
+    "line": "int64",
+    "field": "int64",
+}
+"""Column names and dtypes of a table of observations, in order."""
