@@ -1,0 +1,57 @@
+"""Formulations for water, steam and CO2.
+
+>>> from rahmentafel import props
+>>> round(props.get("ifc-1967").state(pressure=25e6, temperature=823.15).enthalpy)
+3337030
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rahmentafel.schemas import InputError
+from rahmentafel.schemas.errors import require_known
+
+from .coolprop import from_coolprop
+from .formulation import Formulation
+from .formulations import FORMULATIONS, UNAVAILABLE
+from .state import Saturation, State
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["FORMULATIONS", "Formulation", "Saturation", "State", "catalog", "from_coolprop", "get", "unavailable"]
+
+_BY_ID = {formulation.id: formulation for formulation in FORMULATIONS}
+
+
+def get(id: str) -> Formulation:
+    """The formulation with this id. ``transport+eos`` pairs a transport equation with other densities."""
+    name, paired, base = str(id).partition("+")
+    if name in UNAVAILABLE:
+        raise InputError(f"{name} is not available. {UNAVAILABLE[name]}")
+    formulation = _BY_ID[require_known("formulation", name, _BY_ID)]
+    return formulation.with_equation_of_state(get(base)) if paired else formulation
+
+
+def catalog() -> pd.DataFrame:
+    """One row a formulation: id, name, fluid, year, quantities, range, scale, zero and citation."""
+    import pandas as pd
+
+    plain = ("id", "name", "fluid", "year", "temperature_scale", "scale_basis", "zero", "zero_basis", "citation")
+    return pd.DataFrame(
+        {name: getattr(f, name) for name in plain}
+        | {
+            "quantities": ", ".join(f.quantities),
+            "range": str(f.range),
+            "equation_of_state": f.equation_of_state and f.equation_of_state.id,
+        }
+        for f in FORMULATIONS
+    )
+
+
+def unavailable() -> pd.DataFrame:
+    """The formulations that the articles name but whose equations could not be recovered, with the reason."""
+    import pandas as pd
+
+    return pd.DataFrame({"id": list(UNAVAILABLE), "reason": list(UNAVAILABLE.values())})

@@ -1,0 +1,119 @@
+"""Speed, scaling and memory through the public interface, beside the peers in the same run."""
+
+import platform
+import time
+import tracemalloc
+from collections.abc import Callable
+from importlib.metadata import version
+
+import numpy as np
+import seuif97
+from CoolProp.CoolProp import PropsSI
+from sampling import even_states
+
+from rahmentafel import props
+from rahmentafel.schemas.arrays import Floats
+
+STATES = 1_000_000
+SLOW_PEER_STATES = 30_000
+
+
+def best_time(job: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest of a few runs, in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def ours(id: str, outputs: list[str], **inputs: Floats | float) -> Callable[[], object]:
+    def job() -> object:
+        state = props.get(id).state(**inputs)  # type: ignore[arg-type]
+        return [getattr(state, name) for name in outputs]
+
+    return job
+
+
+def coolprop_time(fluid: str, outputs: list[str], first: str, x: Floats, second: str, y: Floats) -> float:
+    few = slice(SLOW_PEER_STATES)
+    return best_time(lambda: PropsSI(outputs, first, x[few], second, y[few], fluid)) / SLOW_PEER_STATES
+
+
+def seuif97_time(pressure: Floats, temperature: Floats) -> float:
+    pairs = list(zip((pressure / 1e6).tolist(), (temperature - 273.15).tolist(), strict=True))
+    volume, enthalpy = seuif97.pt2v, seuif97.pt2h
+    return best_time(lambda: [(1 / volume(p, t), enthalpy(p, t)) for p, t in pairs]) / len(pairs)
+
+
+def numba_time(pressure: Floats, temperature: Floats) -> float:
+    import chemicals.numba
+    import numba
+
+    density = chemicals.numba.iapws97_rho
+
+    def loop(p: Floats, T: Floats) -> Floats:
+        result = np.empty(p.size)
+        for i in range(p.size):
+            result[i] = density(T[i], p[i])
+        return result
+
+    compiled = numba.njit(loop)
+    return best_time(lambda: compiled(pressure, temperature)) / pressure.size
+
+
+def report_speed() -> None:
+    p, T = even_states(props.get("ifc-1967"), STATES)
+    s = props.get("ifc-1967").state(pressure=p, temperature=T).entropy
+    p2, T2 = even_states(props.get("meyer-pittroff-1973"), STATES)
+    water, co2, both = {"pressure": p, "temperature": T}, {"pressure": p2, "temperature": T2}, ["density", "enthalpy"]
+    if97 = "IF97::Water"
+    jobs = [
+        ("ifc-1967", "ρ and h from p, T", both, water, "seuif97", lambda: seuif97_time(p, T), 1),
+        ("ifc-1967", "T from p, s", ["temperature"], {"pressure": p, "entropy": s}, "CoolProp IF97",
+         lambda: coolprop_time(if97, ["T"], "P", p, "S", s), 5),
+        ("haar-1984", "ρ and h from p, T", both, water, "CoolProp IAPWS-95",
+         lambda: coolprop_time("Water", ["D", "H"], "P", p, "T", T), 4),
+        ("meyer-pittroff-1973", "ρ from p, T", ["density"], co2, "CoolProp Span-Wagner",
+         lambda: coolprop_time("CO2", ["D"], "P", p2, "T", T2), 5),
+        ("iaps-1977-industrial", "λ from p, T", ["thermal_conductivity"], water, "CoolProp IF97",
+         lambda: coolprop_time(if97, ["L"], "P", p, "T", T), 8),
+        ("ifc-1967", "ρ from p, T", ["density"], water, "chemicals with numba", lambda: numba_time(p, T), None),
+    ]  # fmt: skip
+    print("| Ours | ns a state | Peer | ns a state | Ratio | Target | One scalar call |\n" + "| --- " * 7 + "|")
+    for id, task, outputs, inputs, peer, peer_time, target in jobs:
+        own, other = best_time(ours(id, outputs, **inputs), 5) / STATES, peer_time()
+        scalars = [ours(id, outputs, **{name: x[i] for name, x in inputs.items()}) for i in range(100)]
+        scalar = np.median([best_time(job) for job in scalars])
+        verdict = "none" if target is None else f"{target}×, {'met' if other / own >= target else '**missed**'}"
+        cells = [f"`{id}` {task}", f"{own * 1e9:.0f}", peer, f"{other * 1e9:.0f}", f"{other / own:.2f}×", verdict]
+        print(f"| {' | '.join(cells)} | {scalar * 1e3:.2f} ms |", flush=True)
+
+
+def report_scaling() -> None:
+    print("\n| Job | Time of 10⁷ over 10⁶ states (limit 12) | Working memory at 10⁷, MB (limit 200) |")
+    print("| --- | --- | --- |")
+    for id, given, outputs in (
+        ("ifc-1967", "temperature", ["density", "enthalpy"]),
+        ("ifc-1967", "entropy", ["temperature"]),
+        ("haar-1984", "temperature", ["density", "enthalpy"]),
+        ("meyer-pittroff-1973", "temperature", ["density"]),
+        ("iaps-1977-industrial", "temperature", ["thermal_conductivity"]),
+    ):
+        p, T = even_states(props.get(id), STATES)
+        small = {"pressure": p, given: getattr(props.get(id).state(pressure=p, temperature=T), given)}
+        large = {name: np.tile(values, 10) for name, values in small.items()}
+        ratio = best_time(ours(id, outputs, **large), 2) / best_time(ours(id, outputs, **small))
+        tracemalloc.start()
+        ours(id, outputs, **large)()
+        peak = tracemalloc.get_traced_memory()[1] - 8 * 10 * STATES * len(outputs)
+        tracemalloc.stop()
+        print(f"| `{id}` {', '.join(outputs)} from pressure, {given} | {ratio:.1f} | {peak / 1e6:.0f} |", flush=True)
+
+
+if __name__ == "__main__":
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "CoolProp", "seuif97", "chemicals", "numba"))
+    print(f"Python {platform.python_version()} on {platform.machine()}; {packages}\n")
+    report_speed()
+    report_scaling()

@@ -1,0 +1,117 @@
+"""Today's standards, evaluated by CoolProp. We add only their published ranges, which CoolProp does not enforce."""
+
+from functools import cache
+
+import numpy as np
+
+from rahmentafel.schemas import FLUIDS
+from rahmentafel.schemas.arrays import Floats, Mask
+
+from ..coolprop import EVERYTHING, CoolPropModel, If97Model, library
+from ..formulation import Formulation
+from ..melting import co2_melting_pressure
+from ..model import CriticalPoint, Points, Range
+
+_WATER, _CO2 = FLUIDS["water"], FLUIDS["co2"]
+_WATER_CRITICAL = CriticalPoint(_WATER.critical_temperature, _WATER.critical_pressure, 322.0)
+_BY_COOLPROP = "Evaluated by CoolProp (I. H. Bell and others)."
+_WATER_TRANSPORT = "Viscosity and conductivity follow the IAPWS releases of 2008 and 2011."
+
+
+@cache
+def _ice_line() -> tuple[Floats, Floats]:
+    """Pressures, and the temperatures at which water freezes."""
+    coolprop = library()
+    water = coolprop.AbstractState("HEOS", "Water")
+    pressure = np.linspace(1e5, 1e9, 2000)
+    return pressure, np.array([water.melting_line(coolprop.iT, coolprop.iP, p) for p in pressure])
+
+
+def _ice(points: Points) -> Mask:
+    """Steam tables start at 0 °C, so the 0.01 K of supercooled liquid above that counts as in range."""
+    pressure, temperature = _ice_line()
+    freezing = np.where(points.pressure < 2e5, 273.15, np.interp(points.pressure, pressure, temperature))
+    return np.asarray(points.temperature < freezing - 1e-8)
+
+
+def _dry_ice(points: Points) -> Mask:
+    return points.pressure > co2_melting_pressure(points.temperature) * 1.002
+
+
+IAPWS_1995 = Formulation(
+    id="iapws-1995",
+    name="IAPWS-95, today's scientific standard",
+    fluid="water",
+    year=1995,
+    citation="IAPWS, Release on the IAPWS Formulation 1995 for the Thermodynamic Properties of Ordinary Water "
+    f"Substance for General and Scientific Use. {_BY_COOLPROP}",
+    model=CoolPropModel(
+        "HEOS",
+        "water",
+        Range(251.165, 1273.15, 1e9, "not below the melting line, nor as vapour below 0 °C", too_cold=_ice),
+        _WATER_CRITICAL,
+        461.51805,
+        273.15,
+    ),
+    quantities=EVERYTHING,
+    temperature_scale="ITS-90",
+    scale_basis="printed",
+    zero="triple-point",
+    notes=(_WATER_TRANSPORT,),
+)
+
+IAPWS_IF97 = Formulation(
+    id="iapws-if97",
+    name="IAPWS-IF97, today's industrial standard",
+    fluid="water",
+    year=1997,
+    citation="IAPWS, Release on the IAPWS Industrial Formulation 1997 for the Thermodynamic Properties of Water and "
+    f"Steam. {_BY_COOLPROP}",
+    model=If97Model(
+        "IF97",
+        "water",
+        Range(
+            273.15,
+            2273.15,
+            100e6,
+            "above 1073.15 K up to 50 MPa; from 611.213 Pa, below which CoolProp's back end does not answer",
+            min_pressure=611.213,
+            ceilings=((50e6, 1073.15),),
+        ),
+        _WATER_CRITICAL,
+        461.526,
+        273.15,
+    ),
+    quantities=EVERYTHING,
+    temperature_scale="ITS-90",
+    scale_basis="printed",
+    zero="triple-point",
+    notes=(
+        _WATER_TRANSPORT,
+        "CoolProp takes the density of region 3 from the backward equations, so properties there have small jumps. It "
+        "gives no metastable states.",
+    ),
+)
+
+SPAN_WAGNER_1996 = Formulation(
+    id="span-wagner-1996",
+    name="Span and Wagner, today's standard",
+    fluid="co2",
+    year=1996,
+    citation=f"R. Span and W. Wagner, J. Phys. Chem. Ref. Data 25 (1996) 1509-1596. {_BY_COOLPROP}",
+    model=CoolPropModel(
+        "HEOS",
+        "co2",
+        Range(_CO2.triple_temperature, 1100, 800e6, "not beyond the melting line", too_cold=_dry_ice),
+        CriticalPoint(_CO2.critical_temperature, 7377298.37, 467.6),
+        8.31451 / _CO2.molar_mass,
+        _CO2.triple_temperature,
+    ),
+    quantities=EVERYTHING,
+    temperature_scale="ITS-90",
+    scale_basis="printed",
+    zero="iir",
+    zero_basis="inferred",
+    fitted_to=("duschek-1990-saturation",),
+    notes=("The zero of enthalpy and entropy, and the transport equations, are CoolProp's choice.",),
+)

@@ -1,0 +1,87 @@
+"""An equation of state made of one Helmholtz potential."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from rahmentafel.schemas.arrays import Floats, Indices, Mask
+
+from .isotherms import Isotherms
+from .model import CriticalPoint, Model, Points, Range
+from .potentials import Helmholtz
+from .roots import solve
+
+_MAXWELL_NODES = 700
+
+
+class HelmholtzModel(Model):
+    """Saturation follows the given vapour-pressure equation or, without one, equal Gibbs energies."""
+
+    def __init__(
+        self,
+        potential: Helmholtz,
+        *,
+        valid: Range,
+        critical: CriticalPoint,
+        gas_constant: float,
+        max_density: float,
+        lowest_saturation: float,
+        vapour_pressure: Callable[[Floats], Floats] | None = None,
+        has_liquid: bool = True,
+    ) -> None:
+        self.potential = potential
+        self.range = valid
+        self.critical = critical
+        self.gas_constant = gas_constant
+        self.lowest_saturation = lowest_saturation
+        self.has_liquid = has_liquid
+        self._vapour_pressure = vapour_pressure
+        temperatures = (valid.min_temperature, valid.max_temperature)
+        self.isotherms = Isotherms(potential, critical, gas_constant, temperatures, (0.0, max_density))
+
+    def at_pressure(self, pressure: Floats, temperature: Floats, liquid: Mask) -> Points:
+        density = self.isotherms.density(pressure, temperature, liquid)
+        return Points(temperature, pressure, density, np.zeros(pressure.size, np.uint8))
+
+    def at_density(self, temperature: Floats, density: Floats, liquid: Mask) -> tuple[Points, Mask]:
+        (pressure,) = self.potential.evaluate(["pressure"], temperature, density)
+        subcritical = temperature < self.critical.temperature
+        pressure[density > self.isotherms.limits(temperature, liquid | ~subcritical)[2]] = np.nan
+        return Points(temperature, pressure, density, np.zeros(density.size, np.uint8)), np.zeros(density.size, bool)
+
+    def properties(self, names: Sequence[str], points: Points) -> list[Floats]:
+        return self.potential.evaluate(names, points.temperature, points.density)
+
+    def vapour_pressure(self, temperature: Floats) -> Floats:
+        if self._vapour_pressure is not None:
+            return self._vapour_pressure(temperature)
+        return np.exp(self._maxwell_line(temperature))
+
+    @cached_property
+    def _maxwell_line(self) -> Callable[[Floats], Floats]:
+        """ln p of phase equilibrium against T: a spline through solved states, closed by the critical point."""
+        from scipy.interpolate import CubicSpline
+
+        top = self.critical
+        end = min(top.temperature, self.isotherms.critical.temperature)
+        temperature = end - (end - self.lowest_saturation) * np.linspace(1, 0, _MAXWELL_NODES)[:-1] ** 2
+        # Start on the critical isochore near the top, and elsewhere on a line that suits any simple fluid roughly.
+        (isochore,) = self.potential.evaluate(["pressure"], temperature, np.full(temperature.size, top.density))
+        rough = top.pressure * np.exp(7.5 * (1 - top.temperature / temperature))
+        start = np.where(temperature > 0.99 * top.temperature, isochore, rough)
+
+        def residual(pressure: Floats, at: Indices) -> tuple[Floats, Floats]:
+            liquid, vapour = (
+                self.at_pressure(pressure, temperature[at], np.full(at.size, side)) for side in (True, False)
+            )
+            excess = self.properties(["gibbs_energy"], vapour)[0] - self.properties(["gibbs_energy"], liquid)[0]
+            excess[np.isnan(liquid.density)] = -np.inf
+            excess[np.isnan(vapour.density)] = np.inf
+            return excess, 1 / vapour.density - 1 / liquid.density
+
+        pressure, solved = solve(residual, start, start / 20, 1.1 * top.pressure, step_tolerance=1e-8)
+        solved &= pressure < top.pressure
+        nodes = np.append(temperature[solved], top.temperature)
+        spline = CubicSpline(nodes, np.log(np.append(pressure[solved], top.pressure)))
+        return lambda temperature: np.asarray(spline(temperature), dtype=np.float64)

@@ -1,0 +1,117 @@
+"""Turns expressions into a flat list of numpy calls that reuse a few cache-sized buffers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rahmentafel.schemas.arrays import Floats
+
+from .expression import Expression, horner
+
+TILE = 8192
+"""Points evaluated at a time: enough to hide the cost of a call, few enough for the buffers to stay in cache."""
+
+Step = tuple[np.ufunc, tuple[int, ...]]
+"""A ufunc, and the slots of its operands followed by that of its result."""
+
+
+class _Program:
+    """Lowers a graph to steps that each write a new slot."""
+
+    def __init__(self, inputs: Sequence[Expression]) -> None:
+        self.slots: dict[object, int] = {node: slot for slot, node in enumerate(inputs)}
+        self.size = len(inputs)
+        self.constants: dict[int, float] = {}
+        self.steps: list[Step] = []
+        self._powers: dict[int, dict[int, int]] = {}
+
+    def lower(self, node: Expression) -> int:
+        if node not in self.slots:
+            self.slots[node] = self._lower_new(node)
+        return self.slots[node]
+
+    def _lower_new(self, node: Expression) -> int:
+        if node.operation == "constant":
+            return self._constant(node.detail)
+        if node.operation == "polynomial":
+            x, *coefficients = node.operands
+            return self.lower(horner(x, dict(zip(node.detail, coefficients, strict=True))))
+        operands = [self.lower(operand) for operand in node.operands]
+        if node.operation == "power":
+            return self._power(operands[0], node.detail)
+        return self._emit(getattr(np, node.operation), *operands)
+
+    def _allocate(self, key: object) -> int:
+        self.slots[key] = self.size
+        self.size += 1
+        return self.size - 1
+
+    def _constant(self, number: float) -> int:
+        if number not in self.slots:
+            self.constants[self._allocate(number)] = number
+        return self.slots[number]
+
+    def _emit(self, function: np.ufunc, *operands: int) -> int:
+        key = (function, *(sorted(operands) if function in (np.add, np.multiply) else operands))
+        if key not in self.slots:
+            self.steps.append((function, (*operands, self._allocate(key))))
+        return self.slots[key]
+
+    def _power(self, base: int, exponent: float) -> int:
+        if exponent == 0.5:
+            return self._emit(np.sqrt, base)
+        if not exponent.is_integer():
+            return self._emit(np.exp, self._emit(np.multiply, self._constant(exponent), self._emit(np.log, base)))
+        if exponent < 0:
+            base = self._emit(np.divide, self._constant(1.0), base)
+        return self._whole_power(base, abs(int(exponent)))
+
+    def _whole_power(self, base: int, n: int) -> int:
+        """Build the power from two that exist already, or else from its halves."""
+        known = self._powers.setdefault(base, {1: base})
+        if n not in known:
+            part = next((m for m in known if n - m in known), n // 2)
+            known[n] = self._emit(np.multiply, self._whole_power(base, part), self._whole_power(base, n - part))
+        return known[n]
+
+
+class Kernel:
+    """Evaluates several expressions of the same variables on one-dimensional arrays."""
+
+    def __init__(self, inputs: Sequence[Expression], outputs: Sequence[Expression]) -> None:
+        program = _Program(inputs)
+        results = [program.lower(output) for output in outputs]
+        last_use = {slot: number for number, (_, slots) in enumerate(program.steps) for slot in slots[:-1]}
+        last_use.update(dict.fromkeys(results, len(program.steps)))
+
+        # Operands are numbered: inputs, constants, then buffers. A buffer is free again after its last use.
+        place = {slot: number for number, slot in enumerate([*range(len(inputs)), *program.constants])}
+        first_buffer = len(place)
+        free: list[int] = []
+        self._buffers = 0
+        self._steps: list[Step] = []
+        for number, (function, slots) in enumerate(program.steps):
+            free += [place[s] for s in dict.fromkeys(slots[:-1]) if last_use[s] == number and place[s] >= first_buffer]
+            if not free:
+                free.append(first_buffer + self._buffers)
+                self._buffers += 1
+            place[slots[-1]] = free.pop()
+            self._steps.append((function, tuple(place[slot] for slot in slots)))
+        self._constants = [np.array(number) for number in program.constants.values()]
+        self._results = [place[slot] for slot in results]
+
+    def __call__(self, *inputs: Floats) -> list[Floats]:
+        size = inputs[0].size
+        outputs = [np.empty(size) for _ in self._results]
+        buffers = np.empty((self._buffers, min(size, TILE)))
+        for start in range(0, size, TILE):
+            tile = slice(start, min(start + TILE, size))
+            values = [*(x[tile] for x in inputs), *self._constants, *buffers[:, : tile.stop - start]]
+            for function, slots in self._steps:
+                if len(slots) == 3:
+                    function(values[slots[0]], values[slots[1]], values[slots[2]])
+                else:
+                    function(values[slots[0]], values[slots[1]])
+            for output, slot in zip(outputs, self._results, strict=True):
+                output[tile] = values[slot]
+        return outputs

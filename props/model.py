@@ -1,0 +1,171 @@
+"""What the flashes need from an equation of state. Everything here works on one-dimensional blocks in SI."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rahmentafel.schemas.arrays import Codes, Floats, Indices, Mask
+
+from .roots import solve
+
+SLACK = 1e-11
+"""Relative margin on the limits of a range, so that rounding cannot put a limit itself outside."""
+_WIDEST_GAP = 0.02
+"""No jump between two equations is this wide in density; a search that misses by more has met the end of a branch."""
+
+
+class Points(NamedTuple):
+    """Single-phase states. ``region`` tells a model which of its equations holds."""
+
+    temperature: Floats
+    pressure: Floats
+    density: Floats
+    region: Codes
+
+    def take(self, where: Indices | Mask | slice) -> "Points":
+        return Points(self.temperature[where], self.pressure[where], self.density[where], self.region[where])
+
+    def put(self, where: Indices | Mask | slice, points: "Points") -> None:
+        self.temperature[where], self.pressure[where], self.density[where], self.region[where] = points
+
+    @staticmethod
+    def empty(size: int) -> "Points":
+        return Points(np.full(size, np.nan), np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, np.uint8))
+
+
+class CriticalPoint(NamedTuple):
+    """In K, Pa and kg/m³."""
+
+    temperature: float
+    pressure: float
+    density: float
+
+
+@dataclass(frozen=True)
+class Range:
+    """The range of validity: a box in temperature and pressure, less what the two rules cut away."""
+
+    min_temperature: float
+    max_temperature: float
+    max_pressure: float
+    detail: str = ""
+    min_pressure: float = 0.0
+    ceilings: tuple[tuple[float, float], ...] = ()
+    """Pairs (p, T) in rising p: above the pressure p the range ends at the temperature T."""
+    too_cold: Callable[[Points], Mask] | None = None
+    """Marks states beyond a boundary on the cold side of each isobar, such as the melting line."""
+    excluded: Callable[[Points], Mask] | None = None
+    """Marks states in a hole of the range."""
+
+    def __str__(self) -> str:
+        box = f"{self.min_temperature:g} to {self.max_temperature:g} K, up to {self.max_pressure / 1e6:g} MPa"
+        return f"{box}; {self.detail}" if self.detail else box
+
+    def hottest(self, pressure: Floats) -> Floats | float:
+        """The highest temperature in range at each pressure."""
+        limit: Floats | float = self.max_temperature
+        for above, temperature in self.ceilings:
+            limit = np.where(pressure > above * (1 + SLACK), np.minimum(limit, temperature), limit)
+        return limit
+
+    def holds_pressure(self, pressure: Floats) -> Mask:
+        return (pressure <= self.max_pressure * (1 + SLACK)) & (pressure >= self.min_pressure * (1 - SLACK))
+
+    def holds_temperature(self, temperature: Floats, hottest: Floats | float | None = None) -> Mask:
+        top = self.max_temperature if hottest is None else hottest
+        return (temperature >= self.min_temperature * (1 - SLACK)) & (temperature <= top * (1 + SLACK))
+
+    def in_box(self, pressure: Floats, temperature: Floats) -> Mask:
+        return self.holds_pressure(pressure) & self.holds_temperature(temperature, self.hottest(pressure))
+
+    def cuts(self, points: Points) -> Mask:
+        """Which states either rule takes out of the box."""
+        cut = np.zeros(points.temperature.size, dtype=bool)
+        for rule in (self.too_cold, self.excluded):
+            if rule is not None:
+                cut |= rule(points)
+        return cut
+
+
+class Model(ABC):
+    """An equation of state. A value that cannot be computed is NaN; ranges are enforced by the caller."""
+
+    range: Range
+    critical: CriticalPoint
+    gas_constant: float
+    lowest_saturation: float
+    """The temperature at which the saturation line starts."""
+    has_liquid: bool = True
+
+    @abstractmethod
+    def at_pressure(self, pressure: Floats, temperature: Floats, liquid: Mask) -> Points:
+        """The states on the liquid or the vapour branch. ``liquid`` is false above the critical temperature."""
+
+    @abstractmethod
+    def vapour_pressure(self, temperature: Floats) -> Floats:
+        """The saturation pressure, for temperatures up to the critical one."""
+
+    @abstractmethod
+    def properties(self, names: Sequence[str], points: Points) -> list[Floats]:
+        """The named properties of single-phase states."""
+
+    def at_density(self, temperature: Floats, density: Floats, liquid: Mask) -> tuple[Points, Mask]:
+        """The states of given density, and which of them fall in a jump between two of the model's equations."""
+        states = Points.empty(density.size)
+
+        def residual(pressure: Floats, at: Indices) -> tuple[Floats, Floats]:
+            trial = self.at_pressure(pressure, temperature[at], liquid[at])
+            states.put(at, trial)
+            (dp_drho,) = self.properties(["dp_drho"], trial)
+            # A state that cannot be computed, or is unstable, lies beyond the end of the branch.
+            stable = (trial.density > 0) & (dp_drho > 0)
+            return np.where(stable, np.log(trial.density / density[at]), np.inf), 1 / (trial.density * dp_drho)
+
+        subcritical = temperature < self.critical.temperature
+        saturation = self.vapour_pressure(np.clip(temperature, self.lowest_saturation, self.critical.temperature))
+        ideal = density * self.gas_constant * temperature
+        lowest = np.where(liquid, saturation, np.maximum(1e-3 * ideal, self.range.min_pressure))
+        highest = np.where(subcritical & ~liquid, saturation, self.highest_pressure(temperature))
+        start = np.where(liquid, saturation, ideal)
+        pressure, converged = solve(residual, start, lowest, highest, residual_tolerance=1e-13)
+        step = np.full(density.size, np.inf)
+        stuck = np.flatnonzero(~converged & np.isfinite(pressure))
+        step[stuck] = np.abs(np.divide(*residual(pressure[stuck], stuck)))
+        found = converged | (step < 1e-9 * pressure)
+        interior = (pressure > lowest * (1 + SLACK)) & (pressure < highest * (1 - SLACK))
+        gap = ~found & interior & (np.abs(states.density / density - 1) < _WIDEST_GAP)
+        states.density[found] = density[found]
+        states.pressure[~found & ~gap] = np.nan
+        return states, gap
+
+    def highest_pressure(self, temperature: Floats) -> Floats | float:
+        """How far up the search for a pressure may go."""
+        return 2 * self.range.max_pressure
+
+    @cached_property
+    def _saturation_line(self) -> tuple[Floats, Floats, Floats]:
+        """A coarse table of ln p, T and d(ln p)/dT, to start and steer the inversion."""
+        temperature = np.linspace(self.lowest_saturation, self.critical.temperature, 512)
+        log_pressure = np.log(self.vapour_pressure(temperature))
+        return log_pressure, temperature, np.gradient(log_pressure, temperature, edge_order=2)
+
+    def saturation_temperature(self, pressure: Floats) -> Floats:
+        """The inverse of `vapour_pressure`; NaN beyond the ends of the line."""
+        log_table, temperature_table, slope_table = self._saturation_line
+        target = np.log(pressure)
+        on_line = np.flatnonzero((target >= log_table[0] - SLACK) & (pressure <= self.critical.pressure * (1 + SLACK)))
+        target = target[on_line]
+        node = np.minimum(np.searchsorted(log_table, target), log_table.size - 1)
+        slope = slope_table[node]
+
+        def residual(temperature: Floats, at: Indices) -> tuple[Floats, Floats]:
+            return np.log(self.vapour_pressure(temperature)) - target[at], slope[at]
+
+        start = temperature_table[node] + (target - log_table[node]) / slope
+        result = np.full(pressure.size, np.nan)
+        result[on_line], _ = solve(residual, start, temperature_table[0], temperature_table[-1], step_tolerance=1e-12)
+        return result
