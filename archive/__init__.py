@@ -1,0 +1,32 @@
+"""The articles' tables, with provenance down to the cell.
+
+>>> from rahmentafel import archive
+>>> len(archive.load("scheffler-1979-weighting"))
+51
+"""
+
+from .citations import bibliography, cite, sources
+from .exporting import export
+from .loaders import catalog, cells, checks, describe, errata, history, layout, load, observations, path, records, table
+from .store import FORMAT_VERSION, read_parquet
+
+__all__ = [
+    "FORMAT_VERSION",
+    "bibliography",
+    "catalog",
+    "cells",
+    "checks",
+    "cite",
+    "describe",
+    "errata",
+    "export",
+    "history",
+    "layout",
+    "load",
+    "observations",
+    "path",
+    "read_parquet",
+    "records",
+    "sources",
+    "table",
+]

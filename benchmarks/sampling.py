@@ -39,7 +39,8 @@ def hard_states(formulation: Formulation, size: int, seed: int = 0) -> State:
     ]
     p, T = np.array(pressure).T.ravel(), np.array(temperature).T.ravel()
     p, T = (x[: 3 * size] for x in (p, T))
-    keep = np.flatnonzero(formulation.state(pressure=p, temperature=T).status != "out_of_range")[:size]
+    status = formulation.state(pressure=p, temperature=T).status
+    keep = np.flatnonzero((status != "out_of_range") & (status != "ambiguous"))[:size]
     return formulation.state(pressure=p[keep], temperature=T[keep])
 
 

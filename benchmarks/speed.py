@@ -1,5 +1,6 @@
 """Speed, scaling and memory through the public interface, beside the peers in the same run."""
 
+import os
 import platform
 import time
 import tracemalloc
@@ -48,6 +49,7 @@ def seuif97_time(pressure: Floats, temperature: Floats) -> float:
 
 
 def numba_time(pressure: Floats, temperature: Floats) -> float:
+    os.environ["NUMBA_FUNCTION_CACHE_SIZE"] = "0"  # its on-disk cache would need IPython
     import chemicals.numba
     import numba
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from rahmentafel.schemas.arrays import Codes, Floats, Indices, Mask
 
+from .guess import temperature_guess
 from .model import SLACK, Model, Points
 from .roots import solve
 
@@ -179,8 +180,6 @@ def _flash_isobar(model: Model, name: str, pressure: Floats, target: Floats, str
     upper = np.empty(pressure.size)
     upper[:] = valid.hottest(pressure) if strict else valid.max_temperature * _EXTRAPOLATED_TEMPERATURES[1]
     condensable = pressure >= model.critical.pressure
-    # Above the critical pressure, start where cp peaks: from that inflection Newton's method cannot overshoot.
-    start = model.critical.temperature * np.maximum(pressure / model.critical.pressure, 1) ** 0.12
 
     boiling = model.saturation_temperature(np.where(single & ~condensable, pressure, np.nan))
     at = np.flatnonzero(boiling > valid.min_temperature * (1 - SLACK))
@@ -195,12 +194,11 @@ def _flash_isobar(model: Model, name: str, pressure: Floats, target: Floats, str
     solution.put(at[wet], _mix(model, liquid.take(wet), vapour.take(wet), quality[wet], strict))
     single[at[wet | (colder & (not model.has_liquid))]] = False
     condensable[at] = colder
-    start[at] = boiling
     upper[at[colder]], lower[at[~colder]] = boiling[colder], boiling[~colder]
 
     at = np.flatnonzero(single)
     stretch = _Isobars(model, name, pressure[at], target[at], condensable[at], strict)
-    solution.put(at, stretch.search(start[at], lower[at], upper[at]))
+    solution.put(at, stretch.search(lower[at], upper[at]))
     return solution
 
 
@@ -229,7 +227,8 @@ class _Isobars:
         value[unusable], cp[unusable] = -np.inf, np.nan
         return value - self.target[at], cp if self.name == "enthalpy" else cp / temperature
 
-    def search(self, start: Floats, lower: Floats, upper: Floats) -> Solution:
+    def search(self, lower: Floats, upper: Floats) -> Solution:
+        start = temperature_guess(self.model, self.name)(self.pressure, self.target)
         temperature, converged = solve(self._residual, start, lower, upper, residual_tolerance=_TOLERANCE[self.name])
         stuck = np.flatnonzero(~converged)
         gap, outside = stuck[:0], stuck[:0]

@@ -11,6 +11,7 @@ import numpy as np
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
+from .guess import Table
 from .model import CriticalPoint
 from .potentials import Helmholtz
 from .roots import solve
@@ -103,8 +104,22 @@ class Isotherms:
         lowest = np.where(looped & liquid, liquid_start, self._densities[0])
         return lowest, typical, np.where(looped & ~liquid, vapour_end, liquid_end)
 
+    @cached_property
+    def _gas_factors(self) -> Table:
+        """ρRT/p off the liquid branch, over 1/T and the root of the pressure; NaN where there is no such state."""
+        rows = np.linspace(1 / self._temperatures[0], 1 / self._temperatures[1], 96)
+        columns = np.linspace(1.0, np.sqrt(5 * self._nominal.pressure), 96)
+        temperature, pressure = np.repeat(1 / rows, columns.size), np.tile(columns**2, rows.size)
+        ideal = pressure / (self._gas_constant * temperature)
+        density = self._search(pressure, temperature, np.zeros(ideal.size, bool), ideal)
+        return Table(rows, columns, density / ideal)
+
     def density(self, pressure: Floats, temperature: Floats, liquid: Mask) -> Floats:
         """The density on the chosen branch, or NaN where that branch does not reach the pressure."""
+        factor = np.nan_to_num(self._gas_factors.at(1 / temperature, np.sqrt(pressure)), nan=1.0)
+        return self._search(pressure, temperature, liquid, factor * pressure / (self._gas_constant * temperature))
+
+    def _search(self, pressure: Floats, temperature: Floats, liquid: Mask, gas_guess: Floats) -> Floats:
         lowest, typical, highest = self.limits(temperature, liquid)
         looped = temperature < self.critical.temperature
         beyond_spinodal = np.where(liquid, -np.inf, np.inf)
@@ -117,8 +132,8 @@ class Isotherms:
             slope[unstable] = np.nan
             return miss, slope
 
-        start = np.where(liquid, typical, pressure / (self._gas_constant * temperature))
-        density, converged = solve(residual, start, lowest, highest, step_tolerance=1e-9)
+        start = np.where(liquid, typical, gas_guess)
+        density, converged = solve(residual, start, lowest, highest, step_tolerance=1e-8)
         # On a flat isotherm rounding keeps the steps from shrinking, though the pressure is met.
         stuck = np.flatnonzero(~converged)
         if stuck.size:

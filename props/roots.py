@@ -41,7 +41,7 @@ def solve(
         step = miss / slope
         size = np.abs(step)
         low, high = np.where(miss < 0, x, low), np.where(miss > 0, x, high)
-        polished = size <= step_tolerance * x
+        polished = size < step_tolerance * x
         found = polished | (np.abs(miss) <= residual_tolerance)
         done = found | ~(high - low > _NARROWEST * x) | np.isnan(miss)
 

@@ -72,10 +72,15 @@ class State:
         if name not in self.formulation.attributes:
             given = ", ".join(self.formulation.attributes)
             raise UnavailableQuantityError(f"{self.formulation.id} does not give {name}. It gives: {given}.")
-        values = np.empty(self._status.size)
-        with np.errstate(all="ignore"):
-            for block in blocks(values.size):
-                values[block] = self._compute(name, block)
+        converted = name == "temperature" and self.temperature_scale != self.formulation.temperature_scale
+        if name in Points._fields and not converted:
+            values = getattr(self._points, name).view()
+            values.flags.writeable = False  # the other properties are computed from these
+        else:
+            values = np.empty(self._status.size)
+            with np.errstate(all="ignore"):
+                for block in blocks(values.size):
+                    values[block] = self._compute(name, block)
         result = self.__dict__[name] = self._shaped(values)
         return result
 
@@ -84,8 +89,6 @@ class State:
         solved = self._status[block] <= Status.GAP
         if name == "temperature":
             return convert_temperature(points.temperature, self.formulation.temperature_scale, self.temperature_scale)
-        if name in ("pressure", "density"):
-            return points.pressure if name == "pressure" else points.density
         if name in ("specific_volume", "compressibility_factor"):
             scale = 1 if name == "specific_volume" else points.pressure / (model.gas_constant * points.temperature)
             return np.where(solved, scale / points.density, np.nan)

@@ -28,7 +28,9 @@ class PairedModel(Model):
             max_pressure=min(valid.max_pressure, base.range.max_pressure),
             ceilings=valid.ceilings + base.range.ceilings,
             too_cold=self._too_cold if valid.too_cold else base.range.too_cold,
-            detail="; ".join(filter(None, (valid.detail, base.range.detail and "within its equation of state's range"))),
+            detail="; ".join(
+                filter(None, (valid.detail, base.range.detail and "within its equation of state's range"))
+            ),
         )
 
     def _too_cold(self, points: Points) -> Mask:

@@ -106,7 +106,7 @@ ERRATA = pa.DataFrameSchema(
         "dataset": _text(),
         **_provenance(),
         "part": pa.Column("int64", pa.Check.ge(0)),
-        "kind": _choice("cell", "mark", "equation"),
+        "kind": _choice("cell", "equation"),
         "status": _choice(*STATUSES[1:]),
         "old": _text(),
         "new": _text(nullable=True),

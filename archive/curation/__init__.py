@@ -1,0 +1,1 @@
+"""From transcriptions and errata to checked Parquet. Loading the archive needs nothing in here."""

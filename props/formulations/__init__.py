@@ -1,7 +1,17 @@
 """The register of formulations. To add one, write its module and list it here."""
 
 from ..formulation import Formulation
-from . import conductivity, haar_1984, ifc_1967, kazavchinskii_1958, keenan_1969, mayinger_1962, meyer_pittroff_1973, standards, viscosity
+from . import (
+    conductivity,
+    haar_1984,
+    ifc_1967,
+    kazavchinskii_1958,
+    keenan_1969,
+    mayinger_1962,
+    meyer_pittroff_1973,
+    standards,
+    viscosity,
+)
 
 FORMULATIONS: tuple[Formulation, ...] = (
     kazavchinskii_1958.KAZAVCHINSKII_1958,

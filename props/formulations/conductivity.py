@@ -98,9 +98,7 @@ def _scientific_equations(scale: str, dilute: str, factor: str) -> tuple[str, ..
 _NAME = "thermal_conductivity"
 _RANGE = Range(273.15, 1073.15, 100e6)
 _ARTICLE = "K. Scheffler, N. Rosner, J. Straub and U. Grigull, Die Wärmeleitfähigkeit von Wasser und Wasserdampf"
-_RELEASE_1998 = (
-    "IAPWS, Revised Release on the IAPS Formulation 1985 for the Thermal Conductivity of Ordinary Water Substance, 1998."
-)
+_RELEASE_1998 = "IAPWS, Revised Release on the IAPS Formulation 1985 for the Thermal Conductivity of Ordinary Water Substance, 1998."
 
 IAPS_1977_INDUSTRIAL = Formulation(
     id="iaps-1977-industrial",

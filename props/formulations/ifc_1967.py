@@ -89,7 +89,9 @@ def _subregion_3(T: Term, rho: Term) -> Term:
 def _subregion_4(T: Term, rho: Term) -> Term:
     y = (1 - T / Tc) / (1 - c["theta1"])
     chi, inverse_chi = 1 / (rho * vc), rho * vc
-    extra = polynomial(y, {3: polynomial(inverse_chi, D[3]), 4: polynomial(inverse_chi, D[4]), 32: polynomial(chi, D[5])})
+    extra = polynomial(
+        y, {3: polynomial(inverse_chi, D[3]), 4: polynomial(inverse_chi, D[4]), 32: polynomial(chi, D[5])}
+    )
     return _subregion_3(T, rho) + pc * vc * extra
 
 
@@ -169,7 +171,11 @@ IFC_1967 = Formulation(
     zero="triple-point",
     constants=c.listing(),
     boundaries={"subregions 1 and 4": _boundary_1_4, "subregions 2 and 3": _boundary_2_3},
-    fitted_to=("reimann-1968-isentropes", "scheffler-1979-saturation:vapour_pressure"),
+    fitted_to=(
+        "reimann-1968-isentropes",
+        "reimann-1968-uncertainty-inputs",
+        "scheffler-1979-saturation:vapour_pressure",
+    ),
     notes=(
         "The coefficients were compared between public programs; the original release was not available.",
         "Properties jump at the boundaries of subregions 1 and 4, and 2 and 3.",

@@ -17,6 +17,7 @@ c = Constants("kazavchinskii_1958")
 Tk, vk = c["Tk"], c["vk"]
 R = c["R_kp_m"] * TECHNICAL_ATMOSPHERE / 1e4
 alpha0, alpha1, beta = (c.vector(symbol) for symbol in ("alpha0", "alpha1", "beta"))
+_COMPUTED_TABLES = ("sigma-supercritical", "sigma-subcritical", "sigma-saturation", "enthalpy", "heat-capacity")
 
 
 def psi(tau: Term) -> Term:
@@ -50,7 +51,9 @@ KAZAVCHINSKII_1958 = Formulation(
     "Teploenergetika (1958) no. 7, 26-30.",
     model=HelmholtzModel(
         Helmholtz(_helmholtz_energy),
-        valid=Range(453.15, 873.15, 130e6, "vapour and dense steam up to twice the critical density", too_cold=_too_dense),
+        valid=Range(
+            453.15, 873.15, 130e6, "vapour and dense steam up to twice the critical density", too_cold=_too_dense
+        ),
         critical=CriticalPoint(Tk, float(sigma(1.0, 1.0)) * R * Tk / vk, 1 / vk),
         gas_constant=R,
         max_density=2.2 / vk,
@@ -67,6 +70,7 @@ KAZAVCHINSKII_1958 = Formulation(
         "kazavchinskii-1958-sigma-supercritical",
         "kazavchinskii-1958-sigma-subcritical",
         "kazavchinskii-1958-sigma-saturation",
+        *(f"kazavchinskii-1958-{name}-computed" for name in _COMPUTED_TABLES),
     ),
     notes=(
         "Tk and vk follow from Table 1. R is not printed; 47.06 kp·m/(kg K) fits Table 2.",

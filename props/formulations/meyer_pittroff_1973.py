@@ -38,9 +38,7 @@ def residual_helmholtz_energy(T: Term, rho: Term, a: dict[int, dict[int, float]]
     cancellation at low density: the bracket is ω/i times the sum of (−1)^(i−1−n)·ξ^n over n < i.
     """
     omega, tau = rho / critical.density, 1 - critical.temperature / T
-    rows = {
-        n: {j: sum((-1) ** (i - 1 - n) * a[i][j] / i for i in a if i > n) for j in a[1]} for n in range(len(a))
-    }
+    rows = {n: {j: sum((-1) ** (i - 1 - n) * a[i][j] / i for i in a if i > n) for j in a[1]} for n in range(len(a))}
     return omega * polynomial(omega - 1, {n: polynomial(tau, shifted(row, -1)) for n, row in rows.items()})
 
 

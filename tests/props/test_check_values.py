@@ -25,7 +25,9 @@ QUANTITIES = {
 def variant(of, equation, base):
     """A variant that the sheets check but the catalogue does not list."""
     listed = props.get(of)
-    return replace(listed, model=PairedModel(listed.model.quantity, equation, Range(0, 2e3, 1e9), props.get(base).model))
+    return replace(
+        listed, model=PairedModel(listed.model.quantity, equation, Range(0, 2e3, 1e9), props.get(base).model)
+    )
 
 
 FORMULATIONS = {

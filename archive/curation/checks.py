@@ -1,0 +1,121 @@
+"""The tables' own redundancies as checks, and a measure of how much they would catch."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rahmentafel.schemas import CheckError
+
+from .dataset import Cell, Dataset, Row, Spec
+from .formulas import Bindings, Formula, bind, cells_of, formula, holds
+
+_RELATION = re.compile(r"(.+?) (==|<=|<) (.+)", re.DOTALL)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """One check at one row. An equation holds if rounding of the printed digits, plus its slack, explains the miss."""
+
+    name: str
+    relation: str
+    difference: Formula
+    slack: Formula
+    bindings: Bindings
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return cells_of(self.bindings)
+
+    @cached_property
+    def allowance(self) -> float:
+        allowed = abs(self.slack(self.bindings)) + 1e-12
+        if self.relation == "==":
+            miss = self.difference(self.bindings)
+            for cell in self.cells:
+                nudged = {cell: cell.value + (0 if cell.exact else cell.reading.rounding)}
+                allowed += abs(self.difference(self.bindings, nudged) - miss)
+        return float(allowed)
+
+    def passes(self, changed: Mapping[Cell, Any] | None = None) -> Any:
+        miss = self.difference(self.bindings, changed)
+        if self.relation == "<":
+            return miss < 0
+        return (abs(miss) if self.relation == "==" else miss) <= self.allowance
+
+    @property
+    def is_explained(self) -> bool:
+        """Whether it reads a cell that is marked suspect or lost already."""
+        return not all(cell.usable for cell in self.cells)
+
+    def __str__(self) -> str:
+        miss = f"misses by {self.difference(self.bindings):.4g} (allowed {self.allowance:.3g})"
+        return f"{self.name}: {miss}: {'; '.join(map(str, self.cells[:8]))}"
+
+
+def _instances(check: Spec, dataset: Dataset, datasets: Mapping[str, Dataset]) -> Iterator[Instance]:
+    sides = _RELATION.fullmatch(check["holds"].strip())
+    if sides is None:
+        raise CheckError(f"The check {check['name']!r} of {dataset.id} needs one of ==, <= or <.")
+    left, relation, right = sides.groups()
+    difference, slack = formula(f"({left}) - ({right})"), formula(str(check.get("slack", 0)))
+    names = [*difference.names, *slack.names]
+    neighbours = [name.split("__")[1] for name in names if re.fullmatch(r"(previous|next|first)__\w+?", name)]
+    needed = [name.removesuffix("_stars") for name in neighbours if name not in dataset.spec.get("join", {})]
+    groups: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
+    for row in dataset.rows:
+        if all(name in row.entries for name in needed) and holds(check.get("where", "True"), row, datasets):
+            groups[tuple(row.value(key) for key in check.get("group", []))].append(row)
+    for group in groups.values():
+        for row in group:
+            if (bindings := bind(names, row, group, datasets)) is not None:
+                yield Instance(check["name"], relation, difference, slack, bindings)
+
+
+def all_instances(datasets: Mapping[str, Dataset]) -> dict[tuple[str, int], list[Instance]]:
+    """The instances of every check, by dataset and number of the check."""
+    found = {}
+    for dataset in datasets.values():
+        for number, check in enumerate(dataset.spec.get("check", [])):
+            found[dataset.id, number] = list(_instances(check, dataset, datasets))
+            if not found[dataset.id, number]:
+                raise CheckError(f"The check {check['name']!r} of {dataset.id} applies to no row.")
+    return found
+
+
+def unexplained(instances: list[Instance]) -> list[Instance]:
+    """The failures that no erratum accounts for."""
+    return [instance for instance in instances if not instance.is_explained and not instance.passes()]
+
+
+def mutation_counts(instances: list[Instance], datasets: Mapping[str, Dataset]) -> dict[str, tuple[int, int]]:
+    """For each dataset: how many changes of one digit of a usable cell there are, and how many would fail the build."""
+    guards: dict[Cell, list[Instance]] = defaultdict(list)
+    for instance in instances:
+        for cell in [] if instance.is_explained else instance.cells:
+            guards[cell].append(instance)
+    counts = {}
+    for dataset in datasets.values():
+        total = caught = 0
+        for cell in dataset.cells.values():
+            if cell.usable and cell.role != "label":
+                mutants = _mutants(cell)
+                survives = np.ones(mutants.size, bool)
+                with np.errstate(all="ignore"):
+                    for instance in guards[cell]:
+                        survives &= instance.passes({cell: mutants})
+                total, caught = total + mutants.size, caught + int((~survives).sum())
+        counts[dataset.id] = total, caught
+    return counts
+
+
+def _mutants(cell: Cell) -> Any:
+    digits = cell.reading.digits
+    spellings = [
+        digits[:i] + new + digits[i + 1 :] for i, old in enumerate(digits) for new in "0123456789" if new != old
+    ]
+    return np.array([cell.reading.with_digits(spelling) for spelling in spellings])

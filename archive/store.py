@@ -1,0 +1,59 @@
+"""Where the archive's files are, and how its Parquet is read and written."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from rahmentafel.schemas import InputError
+from rahmentafel.schemas.files import atomic_path
+
+DATA = Path(__file__).parent / "data"
+PARQUET = Path(__file__).parent / "parquet"
+FORMAT_VERSION = 1
+VERSION_KEY = b"rahmentafel.format_version"
+
+
+def write_parquet(frame: pd.DataFrame, target: str | os.PathLike[str]) -> None:
+    """Write a table atomically, with the format version in its footer."""
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    table = table.replace_schema_metadata(table.schema.metadata | {VERSION_KEY: str(FORMAT_VERSION).encode()})
+    with atomic_path(target) as scratch:
+        pq.write_table(table, scratch)
+
+
+def read_parquet(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """Read a Parquet file that this or an earlier release wrote."""
+    try:
+        with Path(path).open("rb") as file:
+            table = pq.read_table(file)
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(f"Cannot read {path} as Parquet: {error}") from error
+    version = (table.schema.metadata or {}).get(VERSION_KEY, b"")
+    if not version.isdigit():
+        raise InputError(f"{path} has no rahmentafel format version. Read it with pandas.read_parquet.")
+    if int(version) > FORMAT_VERSION:
+        raise InputError(f"{path} has format version {int(version)}, and this release reads up to {FORMAT_VERSION}.")
+    frame: pd.DataFrame = table.to_pandas()
+    return frame
+
+
+def holds_same(path: Path, frame: pd.DataFrame) -> bool:
+    """Whether a file exists with this content. Bytes would differ between versions of pyarrow."""
+    try:
+        return read_parquet(path).equals(frame)
+    except InputError:
+        return False
+
+
+@cache
+def _shipped(name: str) -> pd.DataFrame:
+    return read_parquet(PARQUET / f"{name}.parquet")
+
+
+def shipped(name: str) -> pd.DataFrame:
+    """A table of the archive, as a copy that the caller may change."""
+    return _shipped(name).copy()
