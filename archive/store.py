@@ -28,8 +28,8 @@ def write_parquet(frame: pd.DataFrame, target: str | os.PathLike[str]) -> None:
 def read_parquet(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Read a Parquet file that this or an earlier release wrote."""
     try:
-        with Path(path).open("rb") as file:
-            table = pq.read_table(file)
+        with pa.OSFile(os.fspath(path)) as file:
+            table = pq.ParquetFile(file).read(use_threads=False)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"Cannot read {path} as Parquet: {error}") from error
     version = (table.schema.metadata or {}).get(VERSION_KEY, b"")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -56,8 +56,6 @@ class Formulation:
     notes: tuple[str, ...] = ()
     fitted_to: tuple[str, ...] = ()
     """Ids of archived datasets that it was fitted to, or that were computed with it."""
-    boundaries: Mapping[str, Callable[[], tuple[Floats, Floats]]] = field(default_factory=dict)
-    """Lines where it changes equation, each as a function that gives pressures and temperatures along it."""
 
     def __repr__(self) -> str:
         return f"<Formulation {self.id}>"

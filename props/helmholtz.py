@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
 from .isotherms import Isotherms
@@ -82,6 +83,8 @@ class HelmholtzModel(Model):
 
         pressure, solved = solve(residual, start, start / 20, 1.1 * top.pressure, step_tolerance=1e-8)
         solved &= pressure < top.pressure
+        if solved.sum() < _MAXWELL_NODES / 4:
+            raise InputError("The equation has no saturation line: its liquid and vapour come to no equilibrium.")
         nodes = np.append(temperature[solved], top.temperature)
         spline = CubicSpline(nodes, np.log(np.append(pressure[solved], top.pressure)))
         return lambda temperature: np.asarray(spline(temperature), dtype=np.float64)

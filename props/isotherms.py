@@ -65,8 +65,8 @@ class Isotherms:
         """Temperature nodes and, for each interval: end of vapour, start of liquid, first guess, end of liquid."""
         critical = self.critical
         spacing = np.linspace(0, 1, _SCAN_TEMPERATURES) ** 2
-        below = critical.temperature - (critical.temperature - self._temperatures[0]) * spacing
-        above = critical.temperature + (self._temperatures[1] - critical.temperature) * spacing
+        below = critical.temperature - max(critical.temperature - self._temperatures[0], 1) * spacing
+        above = critical.temperature + max(self._temperatures[1] - critical.temperature, 1) * spacing
         density = np.linspace(max(self._densities[0], 1e-3), self._densities[1], _SCAN_DENSITIES)
         rows = [*self._follow(below, density, critical)[::-1], *self._follow(above[1:], density, critical)]
         colder, hotter = np.array(rows[:-1]).T, np.array(rows[1:]).T

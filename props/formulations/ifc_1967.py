@@ -149,15 +149,6 @@ class Ifc67Model(Model):
         return results
 
 
-def _boundary_1_4() -> tuple[Floats, Floats]:
-    return np.linspace(16.6e6, 100e6, 200), np.full(200, T1)
-
-
-def _boundary_2_3() -> tuple[Floats, Floats]:
-    temperature = np.linspace(T1 + 0.1, T2 - 0.1, 200)
-    return boundary_pressure(temperature), temperature
-
-
 IFC_1967 = Formulation(
     id="ifc-1967",
     name="IFC-67, the 1967 formulation for industrial use",
@@ -170,7 +161,6 @@ IFC_1967 = Formulation(
     temperature_scale="IPTS-48",
     zero="triple-point",
     constants=c.listing(),
-    boundaries={"subregions 1 and 4": _boundary_1_4, "subregions 2 and 3": _boundary_2_3},
     fitted_to=(
         "reimann-1968-isentropes",
         "reimann-1968-uncertainty-inputs",

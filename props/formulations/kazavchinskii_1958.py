@@ -6,7 +6,7 @@ from rahmentafel.schemas.arrays import Mask
 from rahmentafel.schemas.units import TECHNICAL_ATMOSPHERE
 
 from ..constants import Constants
-from ..expression import Term, exp, log, polynomial
+from ..expression import Term, exp, polynomial
 from ..formulation import Formulation
 from ..helmholtz import HelmholtzModel
 from ..model import SLACK, CriticalPoint, Points, Range
@@ -34,7 +34,7 @@ def _helmholtz_energy(T: Term, rho: Term) -> Term:
     """The ideal gas, plus the integral of (σ − τ)/ω over ω."""
     omega, tau = rho * vk, T / Tk
     integrals = [polynomial(omega, {n: a / n for n, a in function.items() if n}) for function in (alpha0, alpha1, beta)]
-    ideal = mayinger_1962.ideal_gibbs_energy(T) + R * T * (log(rho * R * T / mayinger_1962.pt) - 1)
+    ideal = mayinger_1962.ideal_gas_energy(T, rho, R)
     return ideal + R * Tk * (integrals[0] + integrals[1] * tau + integrals[2] * psi(tau))
 
 

@@ -37,6 +37,11 @@ def ideal_gibbs_energy(T: Term) -> Term:
     return ideal_enthalpy(T) - T * ideal_entropy(T)
 
 
+def ideal_gas_energy(T: Term, rho: Term, gas_constant: float = GAS_CONSTANT) -> Term:
+    """The Helmholtz energy of the ideal gas in J/kg."""
+    return ideal_gibbs_energy(T) + gas_constant * T * (log(rho * gas_constant * T / pt) - 1)
+
+
 def _gibbs_energy(T: Term, p: Term) -> Term:
     """Eq. (22) integrated over pressure, term by term. Its derivative by pressure is eq. (22) again."""
     tau, sigma = T / Tk, p / pk

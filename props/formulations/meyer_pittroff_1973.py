@@ -24,11 +24,12 @@ TRIPLE_TEMPERATURE = c["t_triple_C"] + CELSIUS_ZERO
 COLDEST, HOTTEST = CELSIUS_ZERO - 70, CELSIUS_ZERO + 1000
 
 
-def ideal_helmholtz_energy(T: Term) -> Term:
-    """Eq. (5), in J/kg: the ideal gas at 1 atm."""
+def ideal_gas_energy(T: Term, rho: Term) -> Term:
+    """The Helmholtz energy of the ideal gas in J/kg: eq. (5), which holds at 1 atm, and the logarithm of eq. (4)."""
     a, theta = c.vector("a5"), T / Tk
     series = polynomial(1 / theta, {i: a[i] for i in range(11)})
-    return pk / rhok * (series + a[11] * theta + (a[12] + a[13] * theta) * log(theta))
+    phi = series + a[11] * theta + (a[12] + a[13] * theta) * log(theta)
+    return pk / rhok * phi + R * T * log(rho * R * T / STANDARD_ATMOSPHERE)
 
 
 def residual_helmholtz_energy(T: Term, rho: Term, a: dict[int, dict[int, float]], critical: CriticalPoint) -> Term:
@@ -42,14 +43,9 @@ def residual_helmholtz_energy(T: Term, rho: Term, a: dict[int, dict[int, float]]
     return omega * polynomial(omega - 1, {n: polynomial(tau, shifted(row, -1)) for n, row in rows.items()})
 
 
-def canonical_potential(a: dict[int, dict[int, float]]) -> Helmholtz:
-    """Eq. (4) for a table of coefficients ``a[i][j]``."""
-
-    def helmholtz_energy(T: Term, rho: Term) -> Term:
-        residual = residual_helmholtz_energy(T, rho, a, CRITICAL)
-        return ideal_helmholtz_energy(T) + R * T * (residual + log(rho * R * T / STANDARD_ATMOSPHERE))
-
-    return Helmholtz(helmholtz_energy)
+def _helmholtz_energy(T: Term, rho: Term) -> Term:
+    """Eq. (4)."""
+    return ideal_gas_energy(T, rho) + R * T * residual_helmholtz_energy(T, rho, c.matrix("A"), CRITICAL)
 
 
 def _vapour_pressure(temperature: Floats) -> Floats:
@@ -105,7 +101,7 @@ class CarbonDioxide1973(Formulation):
         return {name: value.reshape(T.shape)[()] for name, value in zip(names, values, strict=True)}
 
 
-_IDEAL_GAS = canonical_potential({1: {1: 0.0}})
+_IDEAL_GAS = Helmholtz(ideal_gas_energy)
 
 MEYER_PITTROFF_1973 = CarbonDioxide1973(
     id="meyer-pittroff-1973",
@@ -115,7 +111,7 @@ MEYER_PITTROFF_1973 = CarbonDioxide1973(
     citation="R. Meyer-Pittroff and U. Grigull, Eine kanonische Zustandsgleichung für Kohlendioxid "
     "(1973; year inferred).",
     model=HelmholtzModel(
-        canonical_potential(c.matrix("A")),
+        Helmholtz(_helmholtz_energy),
         valid=Range(COLDEST, HOTTEST, 60e6, "bounded by the sublimation and melting lines", too_cold=_frozen),
         critical=CRITICAL,
         gas_constant=R,

@@ -1,0 +1,52 @@
+"""The command line. Commands import what they need when they run, so that the others start quickly."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from rahmentafel import __version__
+from rahmentafel.schemas import CheckError, InputError
+
+from . import datasets, evaluate, methods, scores
+from .output import say
+
+app = typer.Typer(
+    help="Reference archive and test bench for the classic property data of water, steam and CO2.\n\n"
+    "Exit status: 0 fine, 1 a check failed, 2 bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for commands in (datasets.app, evaluate.app, scores.app, methods.app):
+    app.add_typer(commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rahmentafel {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and turn the errors that are meant for users into a message and an exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower().replace("-", "") != "utf8":
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app(args=arguments, prog_name="rahmentafel")
+    except BrokenPipeError:  # as in: rahmentafel list | head
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, CheckError, OSError) as error:
+        say(f"Error: {error}")
+        sys.exit(1 if isinstance(error, CheckError) else 2)

@@ -1,0 +1,25 @@
+"""The articles' methods as working tools."""
+
+from .canonical import CanonicalEquation, load_equation
+from .expansion import drop_spread, isentropic_drop
+from .fitting import fit_canonical, smooth_isochores
+from .quadrature import caloric_from_volume, isothermal_change
+from .skeleton import Rating, SkeletonTable, archived_ratings, build_skeleton
+from .three_isotherms import ElementaryFunctions, three_isotherms
+
+__all__ = [
+    "CanonicalEquation",
+    "ElementaryFunctions",
+    "Rating",
+    "SkeletonTable",
+    "archived_ratings",
+    "build_skeleton",
+    "caloric_from_volume",
+    "drop_spread",
+    "fit_canonical",
+    "isentropic_drop",
+    "isothermal_change",
+    "load_equation",
+    "smooth_isochores",
+    "three_isotherms",
+]

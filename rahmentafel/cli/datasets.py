@@ -1,0 +1,125 @@
+"""Commands for the archive: list, show, export, build, audit, transcribe."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rahmentafel.schemas import QUANTITIES, CheckError, InputError
+
+from .output import print_table, say
+
+app = typer.Typer()
+DatasetId = Annotated[str, typer.Argument(help="A dataset id, as 'rahmentafel list' prints it.")]
+_MARKS = {"ok": "", "corrected": " [c]", "suspect": " [?]", "lost": " [x]"}
+
+
+@app.command("list")
+def list_all() -> None:
+    """List the datasets and the formulations."""
+    from rahmentafel import archive, props
+
+    print_table(archive.catalog()[["id", "rows", "ok", "corrected", "suspect", "lost", "title"]], "Datasets")
+    print_table(props.catalog()[["id", "fluid", "name"]], "Formulations")
+    print_table(props.unavailable(), "Named in the articles, but not available")
+
+
+def _show_history(id: str, address: str) -> None:
+    from rahmentafel import archive
+
+    line, _, field = address.replace(",", ":").partition(":")
+    if not (line.isdecimal() and field.isdecimal()):
+        raise InputError(f"Give the cell as LINE:FIELD, such as 174:9, not {address!r}.")
+    history = archive.history(id, int(line), int(field))
+    for cell in history["cells"].fillna({"unit": "", "reading": "nothing"}).to_dict("records"):
+        print(f"Transcript: {cell['source']}, table {cell['table']}, line {line}, field {field}: {cell['printed']!r}")
+        print(f"Read as:    {cell['reading']} {cell['unit']} ({cell['role']}; {cell['status']})")
+    for erratum in history["errata"].fillna({"new": "no new reading"}).to_dict("records"):
+        print(f"Erratum:    line {erratum['line']}, field {erratum['field']}: {erratum['old']} → {erratum['new']}")
+        print(f"Evidence:   {erratum['evidence']} (model-labelled)")
+    for row in history["served"].to_dict("records") if "quantity" in history["served"] else []:
+        names = [name for name in ("temperature", "pressure", "density") if row[name] > 0]
+        state = ", ".join(f"{row[name]:.8g} {QUANTITIES[name].unit}" for name in names)
+        value = "null" if row["status"] == "lost" else f"{row['value']:.8g} {QUANTITIES[row['quantity']].unit}"
+        print(
+            f"Served as:  {row['quantity']} = {value} at {state} ({row['status']}; {row['evidence']}; {row['origin']})"
+        )
+
+
+@app.command()
+def show(
+    id: DatasetId,
+    cell: Annotated[str | None, typer.Option(metavar="LINE:FIELD", help="Show one cell's whole history.")] = None,
+) -> None:
+    """Show a table as printed, with its damaged cells marked."""
+    from rahmentafel import archive, props
+
+    if cell is not None:
+        return _show_history(id, cell)
+    if id in props.catalog()["id"].tolist():
+        print(props.get(id))
+        siblings = archive.catalog().query("source == @id")["id"].tolist()
+        return print(f"Datasets of its article: {', '.join(siblings)}") if siblings else None
+    about, fields = archive.describe(id), archive.layout(id)
+    marked = fields.assign(marked=fields["text"] + fields["status"].map(_MARKS))
+    grid = marked.pivot(index="row", columns="column", values="marked")
+    first = fields.groupby("column").first()
+    grid = grid.set_axis([f"{row['heading']}\n({row['field']})" for row in first.to_dict("records")], axis=1)
+    grid.insert(0, "line\n(field)", fields.groupby("row")["line"].agg(lambda lines: "/".join(map(str, lines.unique()))))
+    print_table(grid, f"{about['title']} ({about['source']}, table {about['table']})", wide=True)
+    print(about["note"])
+    print(f"[c] corrected, [?] suspect, [x] lost. For the reason: rahmentafel show {id} --cell LINE:FIELD")
+    return None
+
+
+@app.command()
+def export(
+    id: Annotated[str, typer.Argument(help="A dataset id, or 'all'.")],
+    out: Annotated[Path, typer.Option(help="The folder for the file and its datapackage.json.")] = Path(),
+    format: Annotated[str, typer.Option(help="parquet, csv or xlsx.")] = "csv",
+    units: Annotated[str, typer.Option(help="si, or printed.")] = "si",
+    all_rows: Annotated[bool, typer.Option("--all-rows", help="Include suspect and lost values.")] = False,
+) -> None:
+    """Write a dataset to a file, with a Frictionless datapackage.json."""
+    from rahmentafel import archive
+
+    if out.suffix[1:].lower() in ("csv", "xlsx", "parquet") and not out.is_dir():
+        raise InputError(f"--out takes a folder, not the file {out}. Choose the file type with --format.")
+    for name in archive.catalog()["id"] if id == "all" else [id]:
+        print(archive.export(name, out, format.lower(), units.lower(), all_rows))
+
+
+@app.command()
+def build(
+    out: Annotated[Path | None, typer.Option(help="Write to this folder, not into the package.")] = None,
+) -> None:
+    """Reconcile the transcriptions and errata, and rebuild the Parquet files."""
+    from rahmentafel.archive import store
+    from rahmentafel.archive.curation import build as curation
+
+    written = curation.build(out or store.PARQUET)
+    checks = store.read_parquet((out or store.PARQUET) / "checks.parquet")
+    print(f"{len(checks)} checks hold at {checks['instances'].sum()} places. {len(written)} files changed.")
+
+
+@app.command()
+def audit(folder: Annotated[Path, typer.Argument(help="The folder with the articles' transcripts.")]) -> None:
+    """Check the transcription against the transcripts: their SHA-256, each field, and that none was left out."""
+    from rahmentafel.archive.curation import build as curation
+
+    compared, faults = curation.audit(folder)
+    if faults:
+        print("\n".join(faults))
+        raise CheckError(f"The audit found {len(faults)} faults.")
+    print(f"All {compared} fields agree with the transcripts, and none was left out.")
+
+
+@app.command()
+def transcribe(
+    id: DatasetId, transcript: Annotated[Path, typer.Argument(help="The transcript to cut it from.")]
+) -> None:
+    """For maintainers: cut a new table's fields out of its transcript."""
+    from rahmentafel.archive.curation import build as curation
+
+    print(curation.transcribe(id, transcript))
+    say("Now run: rahmentafel build")

@@ -1,0 +1,67 @@
+"""Options that several commands share, and the reading of users' files behind them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rahmentafel.schemas import InputError
+
+from .output import say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Models = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="Your model: module:object, file.py:object, coolprop:BACKEND or a fitted .json. May be repeated."
+    ),
+]
+Data = Annotated[
+    list[Path] | None, typer.Option(help="Your measurements: a file, or a folder of them. May be repeated.")
+]
+Fluid = Annotated[str | None, typer.Option(help="water or co2, for files and models that do not say.")]
+Formulations = Annotated[list[str] | None, typer.Option(help="Only this formulation. May be repeated.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADER=MEANING", help="Such as 'x=density [g/cm3]', 'p=bar' or 'x=ignore'. May be repeated."),
+]
+Scale = Annotated[str, typer.Option(help="The scale of the file's temperatures: IPTS-48, IPTS-68 or ITS-90.")]
+Decimal = Annotated[str | None, typer.Option(help="The decimal mark, '.' or ',', where the file leaves it open.")]
+
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet", ".xml")
+
+
+def assignments(option: str, pairs: Sequence[str] | None) -> dict[str, str]:
+    """Split the values of an option of the form NAME=VALUE."""
+    for pair in pairs or ():
+        if "=" not in pair:
+            raise InputError(f"{option} takes NAME=VALUE, not {pair!r}.")
+    return {name.strip(): value.strip() for pair in pairs or () for name, _, value in [pair.rpartition("=")]}
+
+
+def read_files(
+    paths: Sequence[Path] | None, columns: Sequence[str] | None = None, **options: Any
+) -> list[pd.DataFrame]:
+    """Read files and folders of measurements, and say how each was read."""
+    from rahmentafel.validation.measurements import Options, read_with_notes
+
+    settings, frames = Options(columns=assignments("--column", columns), **options), []
+    for path in paths or ():
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES) if path.is_dir() else [path]
+        if not files:
+            raise InputError(f"The folder {path} holds no file of measurements ({', '.join(_SUFFIXES)}).")
+        for file in files:
+            frame, notes = read_with_notes(file, settings)
+            read = frame.groupby(["quantity", "printed_unit"], sort=False).size().reset_index().to_numpy()
+            say(
+                f"{frame['source'].iloc[0]}: Read {', '.join(f'{n} values of {name} in {unit}' for name, unit, n in read)}."
+            )
+            for note in notes:
+                say(note)
+            frames.append(frame)
+    return frames

@@ -1,0 +1,179 @@
+"""Commands for the articles' methods: drop, skeleton, fit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rahmentafel.schemas import UNIT_SYSTEMS, InputError, from_si, parse_value
+from rahmentafel.schemas.files import write_text
+
+from .inputs import Columns, Decimal, Fluid, Scale, assignments, read_files
+from .output import Format, print_data, print_table, say
+
+app = typer.Typer()
+Files = Annotated[list[Path], typer.Argument(help="Files of measurements, as for 'rahmentafel score'.")]
+_ENGINEERING = UNIT_SYSTEMS["engineering"]
+
+
+def _several(text: str | None, quantity: str) -> list[float]:
+    """Read '0 25 50 °C': numbers separated by spaces or commas, and one unit."""
+    words = (text or "").replace(", ", " ").replace(";", " ").split()
+    count = next((i for i, word in enumerate(words) if word[0] not in "0123456789+-."), len(words))
+    if words and not count:
+        raise InputError(f"Cannot read {text!r}. Write numbers and then their unit, as in '0 25 50 °C'.")
+    if any("," in word for word in words[:count]):
+        raise InputError(f"A comma in {text!r} may separate numbers or mark decimals. Use spaces and decimal points.")
+    return [parse_value(" ".join([word, *words[count:]]), quantity) for word in words[:count]]
+
+
+def _numbers(option: str, pairs: list[str] | None) -> dict[str, list[float]]:
+    try:
+        return {name: [float(x) for x in text.split("/")] for name, text in assignments(option, pairs).items()}
+    except ValueError as error:
+        raise InputError(f"{option} takes NAME=NUMBER: {error}") from error
+
+
+@app.command()
+def drop(
+    pressure: Annotated[str, typer.Option(help="At the start, such as '250 bar'.")],
+    temperature: Annotated[str, typer.Option(help="At the start, on the formulation's scale, such as '550 °C'.")],
+    end_pressure: Annotated[str, typer.Option(help="One or several, such as '100 50 35 bar'.")],
+    formulation: str = "ifc-1967",
+    dv: Annotated[str | None, typer.Option(help="The tolerance of volume, such as '0.05 cm3/g'.")] = None,
+    dh: Annotated[str | None, typer.Option(help="The tolerance of enthalpy, such as '4 kJ/kg'.")] = None,
+    spread_only: Annotated[bool, typer.Option("--spread-only", help="No uncertainty; the end may be wet.")] = False,
+    format: Annotated[Format, typer.Option(help="csv and json give the first table, in SI.")] = Format.table,
+) -> None:
+    """An isentropic enthalpy drop, its uncertainty after Dzung, and its spread across formulations."""
+    from rahmentafel import props
+    from rahmentafel.validation.methods import drop_spread, isentropic_drop
+
+    equation, ends = props.get(formulation), _several(end_pressure, "pressure")
+    p, T = parse_value(pressure, "pressure"), parse_value(temperature, "temperature")
+    equation.state(pressure=p, temperature=T)  # names the range if the start is outside it
+    if not spread_only:
+        volume = None if dv is None else parse_value(dv, "specific_volume", equation.fluid, difference=True)
+        enthalpy = None if dh is None else parse_value(dh, "enthalpy", equation.fluid, difference=True)
+        result = isentropic_drop(equation, pressure=p, temperature=T, end_pressure=ends, dv=volume, dh=enthalpy)
+        if dv is None or dh is None:
+            say("Tolerances that were not given are those of Table 3 of reimann-1968.")
+        if format is not Format.table:
+            return print_data(result, format)
+        table = (result / 1e3).round(3).assign(end_pressure=result["end_pressure"] / 1e5)
+        table["end_temperature"] = from_si(result["end_temperature"], "°C", "temperature").round(3)
+        headings = ["End, bar", "End, °C", "y", "δy, eq. (18)", "of it from δv", "δy, eq. (19)", "δh₁ + δh"]
+        print_table(table.set_axis(headings, axis=1), f"Drop by {equation.id}, in kJ/kg")
+    scale = equation.temperature_scale
+    spread = drop_spread(pressure=p, temperature=T, end_pressure=ends, fluid=equation.fluid, temperature_scale=scale)
+    if format is not Format.table:
+        return print_data(spread, format)
+    y = spread.pivot_table(index="formulation", columns="end_pressure", values="y", sort=False, dropna=False) / 1e3
+    y.loc["spread"] = y.max() - y.min()
+    y = y.round(3).rename(columns=lambda end: f"to {end / 1e5:g} bar")
+    return print_table(y.reset_index(), "Drop by each formulation, in kJ/kg; blank where out of range")
+
+
+@app.command()
+def skeleton(
+    files: Files,
+    auxiliary: Annotated[str, typer.Option(help="The formulation that carries measurements to the grid.")],
+    temperatures: Annotated[str | None, typer.Option(help="Of the grid, such as '25 50 75 °C'.")] = None,
+    pressures: Annotated[str | None, typer.Option(help="Of the grid, such as '1 50 100 bar'.")] = None,
+    saturation_temperatures: Annotated[str | None, typer.Option(help="For points on the saturation line.")] = None,
+    rating: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SERIES=FACTOR[/CRITICAL[/SATURATION]]", help="Unless it is in the Wertungsschema."),
+    ] = None,
+    temperature_window: str = "12.5 K",
+    pressure_window: str = "25 bar",
+    contributions: Annotated[Path | None, typer.Option(help="Write the contributing points to this CSV file.")] = None,
+    column: Columns = None,
+    decimal: Decimal = None,
+    temperature_scale: Scale = "ITS-90",
+    format: Annotated[Format, typer.Option(help="csv and json are in SI.")] = Format.table,
+) -> None:
+    """Condense rated measurements into a skeleton table. A series is a value of the origin column, or else a file."""
+    import pandas as pd
+
+    from rahmentafel import props
+    from rahmentafel.validation.methods import Rating, build_skeleton
+    from rahmentafel.validation.reports import csv_text
+
+    equation = props.get(auxiliary)
+    frames = read_files(files, column, fluid=equation.fluid, decimal=decimal, temperature_scale=temperature_scale)
+    result = build_skeleton(
+        pd.concat(frames),
+        equation,
+        temperatures=_several(temperatures, "temperature"),
+        pressures=_several(pressures, "pressure"),
+        saturation_temperatures=_several(saturation_temperatures, "temperature"),
+        ratings={name: Rating(*factors[:3]) for name, factors in _numbers("--rating", rating).items()},
+        temperature_window=parse_value(temperature_window, "temperature", difference=True),
+        pressure_window=parse_value(pressure_window, "pressure", difference=True),
+    )
+    if contributions is not None:
+        write_text(contributions, csv_text(result.contributions))
+    say(f"Weights are 1/factor², which is our choice. {len(result.unused)} measurements went into no grid point.")
+    if format is not Format.table:
+        return print_data(result.table.reset_index(), format)
+    quantity = result.table["quantity"].iloc[0]
+    shown = result.table[["temperature", "pressure", "phase", "value", "tolerance", "n", "series"]].copy()
+    for name, of in (
+        ("temperature", "temperature"),
+        ("pressure", "pressure"),
+        ("value", quantity),
+        ("tolerance", quantity),
+    ):
+        shown[name] = from_si(shown[name], _ENGINEERING[of], of)
+    return print_table(shown, f"{quantity} in {_ENGINEERING[quantity]}, at °C and bar")
+
+
+@app.command()
+def fit(
+    files: Files,
+    out: Annotated[Path, typer.Option(help="The JSON file for the equation, which --model loads.")],
+    fluid: Fluid = None,
+    density_terms: int = 12,
+    temperature_terms: int = 7,
+    weight: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=W", help="pressure, enthalpy, cv or maxwell.")
+    ] = None,
+    critical_temperature: Annotated[str | None, typer.Option(help="By default that of 1973, or of IFC-67.")] = None,
+    critical_pressure: str | None = None,
+    critical_density: str | None = None,
+    critical_slope: Annotated[float | None, typer.Option(help="(T/p)·dp/dT at the critical point.")] = None,
+    smooth: Annotated[int | None, typer.Option(help="First smooth along isochores, with this degree.")] = None,
+    zero: Annotated[str, typer.Option(help="The zero of the enthalpies, as for 'rahmentafel score'.")] = "unknown",
+    column: Columns = None,
+    decimal: Decimal = None,
+    temperature_scale: Scale = "ITS-90",
+) -> None:
+    """Fit a canonical equation to pressures or densities, enthalpies, cv and saturation states."""
+    import pandas as pd
+
+    from rahmentafel import validation
+    from rahmentafel.validation.methods import fit_canonical, smooth_isochores
+    from rahmentafel.validation.scoring import distinct
+    from rahmentafel.validation.statistics import readable
+
+    if out.suffix.lower() != ".json":
+        raise InputError(f"--out must name a .json file, not {out}.")
+    typed = {"temperature": critical_temperature, "pressure": critical_pressure, "density": critical_density}
+    critical = [parse_value(text, name, fluid) for name, text in typed.items() if text]
+    if len(critical) not in (0, 3):
+        raise InputError("Give the critical temperature, pressure and density together, or none of them.")
+    frames = read_files(files, column, fluid=fluid, zero=zero, decimal=decimal, temperature_scale=temperature_scale)
+    observations = pd.concat(distinct(frames), ignore_index=True)
+    equation = fit_canonical(
+        observations if smooth is None else smooth_isochores(observations, smooth),
+        density_terms=density_terms,
+        temperature_terms=temperature_terms,
+        weights={name: values[0] for name, values in _numbers("--weight", weight).items()},
+        critical=(critical[0], critical[1], critical[2]) if critical else None,
+        critical_slope=critical_slope,
+        id=out.stem,
+    )
+    scores = validation.score(equation.formulation(), observations).scores
+    equation.save(out)
+    print_table(readable(scores, ["dataset", "quantity"]), f"{out}, on the data that it was fitted to")

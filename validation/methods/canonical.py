@@ -1,0 +1,119 @@
+"""An equation in the canonical form of meyer-pittroff-1973, as data that can be saved and made a formulation."""
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rahmentafel.props import Formulation
+from rahmentafel.props.expression import Term
+from rahmentafel.props.formulations import mayinger_1962, meyer_pittroff_1973
+from rahmentafel.props.helmholtz import HelmholtzModel
+from rahmentafel.props.model import CriticalPoint, Range
+from rahmentafel.props.potentials import THERMODYNAMIC, Helmholtz
+from rahmentafel.schemas import FLUIDS, SCALES, ZEROS, InputError
+from rahmentafel.schemas.errors import require_known
+from rahmentafel.schemas.files import write_text
+
+FORMAT_VERSION = 1
+MAX_DEGREE = 20
+
+IDEAL_GASES: dict[str, tuple[Callable[[Term, Term], Term], Formulation]] = {
+    "co2": (meyer_pittroff_1973.ideal_gas_energy, meyer_pittroff_1973.MEYER_PITTROFF_1973),
+    "water": (mayinger_1962.ideal_gas_energy, mayinger_1962.MAYINGER_1962),
+}
+"""The Helmholtz energy of each fluid's ideal gas, and the formulation that it comes from."""
+
+
+@dataclass(frozen=True)
+class CanonicalEquation:
+    """z = 1 + ω·ΣΣ a[i][j]·τ^j·ξ^i, with i and j counted from 0, and the limits of the data behind it. All in SI."""
+
+    id: str
+    fluid: str
+    critical: CriticalPoint
+    coefficients: tuple[tuple[float, ...], ...]
+    temperature_range: tuple[float, float]
+    max_pressure: float
+    max_density: float
+    temperature_scale: str
+    zero: str
+    enthalpy_offset: float = 0.0
+    entropy_offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_known("fluid", self.fluid, FLUIDS)
+        require_known("temperature scale", self.temperature_scale, SCALES)
+        require_known("zero", self.zero, ZEROS)
+        table = np.array(self.coefficients, dtype=np.float64)
+        positive = np.array([*self.critical, *self.temperature_range, self.max_pressure, self.max_density], np.float64)
+        finite = np.isfinite([*table.ravel(), *positive, self.enthalpy_offset, self.entropy_offset]).all()
+        if (
+            table.ndim != 2
+            or not 0 < max(table.shape) <= MAX_DEGREE
+            or not table.size
+            or not finite
+            or positive.min() <= 0
+        ):
+            raise InputError(f"An equation needs positive limits, and finite coefficients up to degree {MAX_DEGREE}.")
+
+    def potential(self) -> Helmholtz:
+        """Eq. (4), on the ideal gas of the fluid."""
+        ideal_gas, source = IDEAL_GASES[self.fluid]
+        a = {i: dict(enumerate(row, 1)) for i, row in enumerate(self.coefficients, 1)}
+
+        def helmholtz_energy(T: Term, rho: Term) -> Term:
+            residual = meyer_pittroff_1973.residual_helmholtz_energy(T, rho, a, self.critical)
+            shift = self.enthalpy_offset - T * self.entropy_offset
+            return ideal_gas(T, rho) + source.model.gas_constant * T * residual + shift
+
+        return Helmholtz(helmholtz_energy)
+
+    def formulation(self) -> Formulation:
+        """The equation as an ordinary formulation. Its saturation line follows from equal Gibbs energies."""
+        coldest, hottest = self.temperature_range
+        Tc = self.critical.temperature
+        return Formulation(
+            id=self.id,
+            name=f"Fitted canonical equation, {len(self.coefficients)} by {len(self.coefficients[0])}",
+            fluid=self.fluid,
+            year=None,
+            citation="Fitted with rahmentafel, in the form of Meyer-Pittroff and Grigull.",
+            model=HelmholtzModel(
+                self.potential(),
+                valid=Range(coldest, hottest, self.max_pressure, "the limits of the data that it was fitted to"),
+                critical=self.critical,
+                gas_constant=IDEAL_GASES[self.fluid][1].model.gas_constant,
+                max_density=1.03 * max(self.max_density, 1.5 * self.critical.density),
+                lowest_saturation=min(max(coldest, FLUIDS[self.fluid].triple_temperature), 0.999 * Tc),
+            ),
+            quantities=(*THERMODYNAMIC, "vapour_pressure"),
+            temperature_scale=self.temperature_scale,
+            zero=self.zero,
+            constants={f"A[{i},{j}]": a for i, row in enumerate(self.coefficients, 1) for j, a in enumerate(row, 1)},
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the equation as JSON, which ``--model`` and `load_equation` read."""
+        document = {"format_version": FORMAT_VERSION, "form": "canonical"} | asdict(self)
+        write_text(path, json.dumps(document | {"critical": self.critical._asdict()}, indent=1) + "\n")
+
+
+def load_equation(path: str | os.PathLike[str]) -> Formulation:
+    """Read a saved equation as a formulation."""
+    try:
+        fields = json.loads(Path(path).read_bytes())
+        if not isinstance(fields, dict) or fields.pop("form", None) != "canonical":
+            raise ValueError("it was not written by rahmentafel fit")
+        if (version := fields.pop("format_version")) != FORMAT_VERSION:
+            raise ValueError(f"its format version is {version}, and this release reads {FORMAT_VERSION}")
+        fields["critical"] = CriticalPoint(**fields["critical"])
+        fields["coefficients"] = tuple(tuple(map(float, row)) for row in fields["coefficients"])
+        return CanonicalEquation(**fields | {"id": str(fields["id"])}).formulation()
+    except OSError as error:
+        raise InputError(f"Cannot read the equation {path}: {error.strerror}.") from error
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a saved equation: {error}") from error

@@ -1,0 +1,175 @@
+"""Condenses rated measurements onto a grid, as scheffler-1979 describes for its skeleton table.
+
+The article does not say how a factor becomes a weight, how wide the neighbourhood of a grid point is, or where the
+critical region ends. Those three choices are ours.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rahmentafel import archive, props
+from rahmentafel.props import Formulation
+from rahmentafel.schemas import QUANTITIES, InputError
+from rahmentafel.schemas.arrays import Floats, Mask, as_floats
+from rahmentafel.schemas.vocabulary import USABLE_STATUSES
+
+from ..candidates import FormulationCandidate
+from ..observations import column, complete, regions
+from ..prediction import predict
+
+REJECTED = 100
+UNRATED_FACTOR = 2
+"""Stands in for the factor 0 of series that came after the rating: the class of most recent work in the table."""
+
+
+@dataclass(frozen=True)
+class Rating:
+    """A series' tolerance band, in any unit common to all series, and the bands that replace it in places."""
+
+    factor: float
+    critical_factor: float | None = None
+    saturation_factor: float | None = None
+
+    def __post_init__(self) -> None:
+        for factor in (self.factor, self.critical_factor, self.saturation_factor):
+            if factor is not None and not 0 <= factor <= REJECTED:
+                raise InputError(f"A rating's factor must lie between 0 and {REJECTED}, not at {factor}.")
+
+
+@dataclass(frozen=True)
+class SkeletonTable:
+    """``table`` has a row for each grid point; ``contributions`` says which measurements went into each."""
+
+    table: pd.DataFrame
+    contributions: pd.DataFrame
+    unused: pd.DataFrame
+    """The measurements that went into no grid point."""
+
+
+def archived_ratings() -> dict[str, Rating]:
+    """The Wertungsschema, by reference number."""
+    rows = archive.load("scheffler-1979-weighting").to_dict("records")
+    names = ("factor", "critical_factor", "saturation_factor")
+    return {str(row["reference"]): Rating(*(None if pd.isna(row[n]) else row[n] for n in names)) for row in rows}
+
+
+def _factors(data: pd.DataFrame, ratings: Mapping[Any, Rating | float] | None) -> Floats:
+    own = {str(key): x if isinstance(x, Rating) else Rating(x) for key, x in (ratings or {}).items()}
+    known = archived_ratings() | own
+    if unrated := sorted(set(data["origin"]) - set(known)):
+        raise InputError(
+            f"No rating for the series {', '.join(map(repr, unrated[:5]))}. Give each origin a factor, or use a "
+            "reference number of the Wertungsschema as the origin."
+        )
+    factors = data["origin"].map({key: x.factor for key, x in known.items()})
+    places = {
+        "critical_factor": regions(data) == "near-critical",
+        "saturation_factor": data["boundary"] == "saturation",
+    }
+    for name, where in places.items():
+        special = data["origin"].map({key: getattr(x, name) for key, x in known.items()}).astype("float64")
+        factors = factors.astype("float64").mask(where & special.notna(), special)
+    return factors.replace(0, UNRATED_FACTOR).to_numpy(dtype=np.float64)
+
+
+def _place(auxiliary: Formulation, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
+    """Add each state's pressure, its side of the saturation line, and the auxiliary value there."""
+    model, T = auxiliary.model, column(frame, "temperature")
+    boiling = model.vapour_pressure(np.clip(T, model.lowest_saturation, model.critical.temperature))
+    pressure = np.where(frame["boundary"] == "saturation", boiling, column(frame, "pressure"))
+    liquid = np.where(frame["phase"].isin(["liquid", "vapour"]), frame["phase"] == "liquid", pressure > boiling)
+    values = predict(FormulationCandidate(auxiliary), quantity, frame)[0].values
+    return frame.assign(pressure=pressure, liquid=liquid, auxiliary=values)
+
+
+def _same_side(auxiliary: Formulation, point: Mapping[Any, Any], data: pd.DataFrame) -> Mask:
+    """Whether the straight way from each measurement to the grid point stays clear of the saturation line."""
+    Tc, pc, _ = auxiliary.critical_point
+    T, p, liquid = column(data, "temperature"), column(data, "pressure"), data["liquid"].to_numpy(dtype=bool)
+    cold, point_cold = Tc > T, point["temperature"] < Tc
+    with np.errstate(all="ignore"):
+        passes_above = p + (point["pressure"] - p) * (Tc - T) / (point["temperature"] - T) > pc
+    if point_cold:
+        return np.asarray(np.where(cold, liquid, passes_above) == point["liquid"])
+    return np.asarray(~cold | (liquid == passes_above))
+
+
+def _grid(data: pd.DataFrame, temperatures: ArrayLike, pressures: ArrayLike, saturation: ArrayLike) -> pd.DataFrame:
+    T, p, boiling = (as_floats(x, "The grid").ravel() for x in (temperatures, pressures, saturation))
+    if not (np.concatenate([T, p, boiling]) > 0).all() or not (T.size * p.size + boiling.size):
+        raise InputError("The grid needs temperatures and pressures, or saturation temperatures, all above zero.")
+    single = pd.DataFrame({"temperature": np.tile(T, p.size), "pressure": np.repeat(p, T.size)})
+    sides = pd.DataFrame({"temperature": np.repeat(boiling, 2), "phase": ["liquid", "vapour"] * boiling.size})
+    shared = {name: data[name].iloc[0] for name in ("fluid", "quantity", "temperature_scale", "zero")}
+    return complete(pd.concat([single, sides.assign(boundary="saturation")]).assign(value=1.0, **shared))
+
+
+def _weighted(values: Floats, weights: Floats) -> dict[str, float]:
+    """The weighted mean, and the weighted standard deviation without bias. One point has no deviation."""
+    mean, freedom = float(values @ weights), 1 - float(weights @ weights)
+    spread = np.sqrt(weights @ (values - mean) ** 2 / freedom) if values.size > 1 else np.nan
+    return {"value": mean, "tolerance": float(spread)}
+
+
+def build_skeleton(
+    observations: pd.DataFrame,
+    auxiliary: Formulation | str,
+    *,
+    temperatures: ArrayLike = (),
+    pressures: ArrayLike = (),
+    saturation_temperatures: ArrayLike = (),
+    ratings: Mapping[Any, Rating | float] | None = None,
+    temperature_window: float = 12.5,
+    pressure_window: float = 2.5e6,
+) -> SkeletonTable:
+    """Carry measurements of one quantity to the grid points within the windows (K, Pa), and average them there.
+
+    A value is carried in the ratio of the auxiliary formulation's values, or by their difference for enthalpy and its
+    like, and never across the saturation line. Its weight is 1/factor², the factor being that of its ``origin`` in
+    ``ratings`` or in the Wertungsschema. Series rated 100 count only where there is nothing else. The tolerance is
+    the weighted standard deviation. A grid point with no data stays empty.
+    """
+    equation = props.get(auxiliary) if isinstance(auxiliary, str) else auxiliary
+    data = complete(observations)
+    data = data[data["status"].isin(USABLE_STATUSES)]
+    for name in ("fluid", "quantity", "temperature_scale"):
+        if data[name].nunique() != 1:
+            raise InputError(f"A skeleton table needs measurements of one {name}, not of {list(data[name].unique())}.")
+    quantity, fluid = data["quantity"].iloc[0], data["fluid"].iloc[0]
+    if fluid != equation.fluid or quantity not in equation.quantities:
+        raise InputError(f"The auxiliary formulation {equation.id} does not give the {quantity} of {fluid}.")
+    if quantity in ("pressure", "vapour_pressure", "second_virial"):
+        raise InputError(f"A grid of pressure and temperature cannot hold the quantity {quantity}.")
+    if not (temperature_window > 0 and pressure_window > 0):
+        raise InputError("The windows of temperature and pressure must be above zero.")
+    data = _place(equation, data, quantity).assign(factor=_factors(data, ratings))
+    grid = _place(equation, _grid(data, temperatures, pressures, saturation_temperatures), quantity)
+
+    rows, parts = [], []
+    for number, point in enumerate(grid.to_dict("records")):
+        near = data[
+            (np.abs(data["temperature"] - point["temperature"]) <= temperature_window)
+            & (np.abs(data["pressure"] - point["pressure"]) <= pressure_window)
+            & np.isfinite(data["auxiliary"] + point["auxiliary"])
+        ]
+        near = near[_same_side(equation, point, near)]
+        if (near["factor"] < REJECTED).any():
+            near = near[near["factor"] < REJECTED]
+        value, there = column(near, "value"), column(near, "auxiliary")
+        carried = (
+            value * point["auxiliary"] / there if QUANTITIES[quantity].positive else value + point["auxiliary"] - there
+        )
+        weights = column(near, "factor") ** -2.0 / np.sum(column(near, "factor") ** -2.0)
+        row = {name: point[name] for name in ("temperature", "pressure", "phase", "boundary", "quantity")}
+        row |= {"n": len(near), "series": near["origin"].nunique(), "only_rejected": (near["factor"] == REJECTED).any()}
+        rows.append(row | (_weighted(carried, weights) if len(near) else {"value": np.nan, "tolerance": np.nan}))
+        shown = ["origin", "source", "line", "temperature", "pressure", "value", "factor"]
+        parts.append(near[shown].assign(grid_point=number, carried=carried, weight=weights))
+    contributions = pd.concat(parts).rename_axis("observation")
+    unused = data.drop(index=contributions.index, columns=["liquid", "auxiliary"])
+    return SkeletonTable(pd.DataFrame(rows).rename_axis("grid_point"), contributions.reset_index(), unused)

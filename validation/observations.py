@@ -1,0 +1,95 @@
+"""Checks and completes a table of observations, whoever made it."""
+
+import numpy as np
+import pandas as pd
+
+from rahmentafel import props
+from rahmentafel.schemas import FLUIDS, QUANTITIES, SCALES, ZEROS, InputError
+from rahmentafel.schemas.arrays import Floats
+from rahmentafel.schemas.errors import require_known
+from rahmentafel.schemas.vocabulary import (
+    BOUNDARIES,
+    EVIDENCE,
+    OBSERVATION_COLUMNS,
+    PHASES,
+    STATUSES,
+    USABLE_STATUSES,
+)
+
+REGIONS = ("liquid", "vapour", "near-critical", "supercritical", "saturation")
+"""``saturation`` holds the vapour pressures, which belong to no one phase."""
+NEAR_CRITICAL_TEMPERATURE = (0.978, 1.071)
+NEAR_CRITICAL_PRESSURE = (0.816, 1.63)
+"""Reduced limits; for water they are 360 to 420 °C and 18 to 36 MPa."""
+
+_REQUIRED = ("fluid", "quantity", "value", "temperature")
+_DEFAULTS = {"dataset": "observations", "temperature_scale": "ITS-90", "evidence": "measured", "status": "ok"}
+_CHOICES = {
+    "fluid": FLUIDS,
+    "quantity": QUANTITIES,
+    "temperature_scale": SCALES,
+    "evidence": EVIDENCE,
+    "status": STATUSES,
+    "phase": PHASES,
+    "boundary": BOUNDARIES,
+    "zero": ZEROS,
+}
+_LIGHT_FORMULATIONS = {"water": "ifc-1967", "co2": "meyer-pittroff-1973"}
+
+
+def light_formulation(fluid: str) -> props.Formulation:
+    """A formulation that is quick to load, for jobs that need only a rough saturation line or one fixed state."""
+    return props.get(_LIGHT_FORMULATIONS[fluid])
+
+
+def column(frame: pd.DataFrame, name: str) -> Floats:
+    """A numeric column as an array."""
+    return frame[name].to_numpy(dtype=np.float64)
+
+
+def complete(observations: pd.DataFrame) -> pd.DataFrame:
+    """Give observations every column of the vocabulary, or raise an error that names what is wrong."""
+    if not isinstance(observations, pd.DataFrame):
+        raise InputError("Observations must be a DataFrame, as from archive.observations() or read_measurements().")
+    if missing := [name for name in _REQUIRED if name not in observations]:
+        raise InputError(f"The observations lack the columns {', '.join(missing)}.")
+    frame = observations.reset_index(drop=True).reindex(columns=list(OBSERVATION_COLUMNS))
+    frame["line"] = frame["line"].fillna(pd.Series(frame.index + 1))
+    frame["field"] = frame["field"].fillna(1)
+    for name, dtype in OBSERVATION_COLUMNS.items():
+        try:
+            frame[name] = frame[name].astype(pd.api.types.pandas_dtype(dtype))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"The column {name} of the observations must hold numbers: {error}") from error
+    frame = frame.fillna(_DEFAULTS)
+    frame["origin"] = frame["origin"].fillna(frame["dataset"])
+    for name, choices in _CHOICES.items():
+        for value in frame[name].unique() if name in _REQUIRED else frame[name].dropna().unique():
+            require_known(name, value, choices)
+    usable = frame["status"].isin(USABLE_STATUSES)
+    for name in ("value", "temperature"):
+        if (bad := usable & ~np.isfinite(frame[name])).any():
+            raise InputError(f"Row {bad.idxmax()} of the observations has no finite {name}.")
+    return frame
+
+
+def regions(frame: pd.DataFrame) -> "pd.Series[str]":
+    """Where each observation lies. No scored formulation has a say in this."""
+    codes = np.zeros(len(frame), np.intp)
+    for name, fluid in FLUIDS.items():
+        at = np.flatnonzero(frame["fluid"] == name)
+        part, model = frame[["temperature", "pressure", "density", "value"]].iloc[at], light_formulation(name).model
+        quantity, phase = frame["quantity"].iloc[at], frame["phase"].iloc[at]
+        T, density = column(part, "temperature"), column(part, "density")
+        boiling = model.vapour_pressure(np.clip(T, model.lowest_saturation, model.critical.temperature))
+        pressure = np.where(quantity == "pressure", column(part, "value"), column(part, "pressure"))
+        pressure = np.where(frame["boundary"].iloc[at] == "saturation", boiling, pressure)
+        tau, pi = T / fluid.critical_temperature, pressure / fluid.critical_pressure
+        dense = np.where(np.isnan(pressure), density > model.critical.density, pi > 1)
+        condensed = np.where(np.isnan(density), pressure > boiling, density > model.critical.density)
+        liquid = np.where(phase.isin(["liquid", "vapour"]), phase == "liquid", condensed & (tau < 1))
+        near_pressure = (pi >= NEAR_CRITICAL_PRESSURE[0]) & (pi <= NEAR_CRITICAL_PRESSURE[1])
+        near_pressure |= np.isnan(pressure) & (np.abs(density / model.critical.density - 1) < 0.7)
+        near = near_pressure & (tau >= NEAR_CRITICAL_TEMPERATURE[0]) & (tau <= NEAR_CRITICAL_TEMPERATURE[1])
+        codes[at] = np.select([quantity == "vapour_pressure", near, liquid, (tau >= 1) & dense], [4, 2, 0, 3], 1)
+    return pd.Series(REGIONS, dtype="str").take(codes).set_axis(frame.index)

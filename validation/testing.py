@@ -1,0 +1,58 @@
+"""A helper for users' own test suites."""
+
+import os
+from typing import Any
+
+import pandas as pd
+
+from rahmentafel import archive
+
+from .baseline import read_scores, regressions
+from .scoring import Result, score
+
+
+def assert_scores(
+    model: Any,
+    observations: pd.DataFrame | None = None,
+    *,
+    aad_percent: float | None = None,
+    max_percent: float | None = None,
+    aad_absolute: float | None = None,
+    within_tolerance: float | None = None,
+    failed: int = 0,
+    baseline: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Raise an `AssertionError` that names each dataset on which a model misses a limit.
+
+    The observations are by default the archive's measured and evaluated values, or all of them with a ``baseline``.
+    ``within_tolerance`` is the least share, from 0 to 1, and ``failed`` the most failed points of a dataset. A model
+    that is scored on no point fails.
+    """
+    __tracebackhide__ = True
+    if observations is None:
+        observations = archive.observations()
+        observations = observations if baseline else observations[observations["evidence"] != "computed"]
+    result = score(model, observations)
+    ceilings = {
+        "aad_percent": aad_percent,
+        "max_percent": max_percent,
+        "aad_absolute": aad_absolute,
+        "n_failed": failed,
+    }
+    faults = [] if result.scores["n"].any() else ["no point was scored"]
+    for row in result.scores.to_dict("records"):
+        pair = f"{row['dataset']} ({row['quantity']})"
+        for name, limit in ceilings.items():
+            if limit is not None and row[name] > limit:
+                faults.append(f"{pair}: {name} is {row[name]:.4g}, above {limit:g}")
+        if within_tolerance is not None and row["within_tolerance"] < within_tolerance:
+            faults.append(f"{pair}: {row['within_tolerance']:.1%} in tolerance, below {within_tolerance:.1%}")
+    if within_tolerance is not None and not result.scores["n_with_tolerance"].any():
+        faults.append("within_tolerance was asked for, but no scored point has a tolerance")
+    if baseline is not None:
+        id = result.scores["formulation"].iloc[0]
+        earlier = read_scores(baseline).query("formulation == @id")
+        faults += map(str, regressions(result.scores, earlier)) if len(earlier) else [f"the baseline has no {id}"]
+    if faults:
+        raise AssertionError("\n  ".join([f"{result.scores['formulation'].iloc[0]} fails:", *faults]))
+    return result
