@@ -36,7 +36,7 @@ def temperature_guess(model: Model, name: str) -> Callable[[Floats, Floats], Flo
     roots = np.linspace(700.0**0.25, valid.max_pressure**0.25, 64)
     isobar = np.geomspace(valid.min_temperature, valid.max_temperature, 160)
     pressure, temperature = np.repeat(roots**4, isobar.size), np.tile(isobar, roots.size)
-    boiling = model.vapour_pressure(np.clip(temperature, model.lowest_saturation, critical.temperature))
+    boiling = model.boiling_pressure(temperature)
     liquid = (temperature < critical.temperature) & (pressure > boiling)
     points = model.at_pressure(pressure, temperature, liquid)
     (values,) = model.properties([name], points)

@@ -126,7 +126,7 @@ class Model(ABC):
             return np.where(stable, np.log(trial.density / density[at]), np.inf), 1 / (trial.density * dp_drho)
 
         subcritical = temperature < self.critical.temperature
-        saturation = self.vapour_pressure(np.clip(temperature, self.lowest_saturation, self.critical.temperature))
+        saturation = self.boiling_pressure(temperature)
         ideal = density * self.gas_constant * temperature
         lowest = np.where(liquid, saturation, np.maximum(1e-3 * ideal, self.range.min_pressure))
         highest = np.where(subcritical & ~liquid, saturation, self.highest_pressure(temperature))
@@ -141,6 +141,10 @@ class Model(ABC):
         states.density[found] = density[found]
         states.pressure[~found & ~gap] = np.nan
         return states, gap
+
+    def boiling_pressure(self, temperature: Floats) -> Floats:
+        """The vapour pressure at any temperature: beyond the ends of the line, that of the nearer end."""
+        return self.vapour_pressure(np.clip(temperature, self.lowest_saturation, self.critical.temperature))
 
     def highest_pressure(self, temperature: Floats) -> Floats | float:
         """How far up the search for a pressure may go."""

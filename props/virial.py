@@ -9,7 +9,7 @@ from .model import Model
 
 def second_virial(model: Model, temperature: Floats) -> Floats:
     """B in m³/kg, from a parabola through pv at three low pressures; NaN if the model does not go low enough."""
-    saturation = model.vapour_pressure(np.clip(temperature, model.lowest_saturation, model.critical.temperature))
+    saturation = model.boiling_pressure(temperature)
     step = np.maximum(np.minimum(1e-3 * saturation, 1e3), model.range.min_pressure)
     vapour = np.zeros(temperature.size, bool)
     first, second, third = (n * step / model.at_pressure(n * step, temperature, vapour).density for n in (1, 2, 3))

@@ -32,7 +32,7 @@ def _states(fluid: str, quantity: str, temperature: Floats, pressure: Floats) ->
         T, p = temperature, np.full(temperature.size, np.nan)
     else:
         T, p = np.repeat(temperature, pressure.size), np.tile(pressure, temperature.size)
-    boiling = model.vapour_pressure(np.clip(T, model.lowest_saturation, model.critical.temperature))
+    boiling = model.boiling_pressure(T)
     clear = ~((np.abs(p / boiling - 1) < _SATURATION_MARGIN) & (T < model.critical.temperature))
     return complete(
         pd.DataFrame({"fluid": fluid, "quantity": quantity, "value": 1.0, "temperature": T, "pressure": p})[clear]

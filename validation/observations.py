@@ -81,7 +81,7 @@ def regions(frame: pd.DataFrame) -> "pd.Series[str]":
         part, model = frame[["temperature", "pressure", "density", "value"]].iloc[at], light_formulation(name).model
         quantity, phase = frame["quantity"].iloc[at], frame["phase"].iloc[at]
         T, density = column(part, "temperature"), column(part, "density")
-        boiling = model.vapour_pressure(np.clip(T, model.lowest_saturation, model.critical.temperature))
+        boiling = model.boiling_pressure(T)
         pressure = np.where(quantity == "pressure", column(part, "value"), column(part, "pressure"))
         pressure = np.where(frame["boundary"].iloc[at] == "saturation", boiling, pressure)
         tau, pi = T / fluid.critical_temperature, pressure / fluid.critical_pressure

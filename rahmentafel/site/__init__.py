@@ -1,0 +1,31 @@
+"""The comparison site. It needs the ``site`` extra."""
+
+import os
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+
+from rahmentafel.schemas import InputError
+from rahmentafel.validation.candidates import Candidate
+from rahmentafel.validation.scoring import Progress
+
+_NEEDED = ("mkdocs", "material", "altair", "vl_convert", "latex2mathml", "contourpy")
+
+
+def build_site(
+    out: str | os.PathLike[str],
+    candidates: Sequence[Candidate] | None = None,
+    data: Sequence[pd.DataFrame] = (),
+    progress: Progress | None = None,
+) -> Path:
+    """Score the candidates (by default all formulations) on the archive and on ``data``, and build the site."""
+    if missing := [name for name in _NEEDED if find_spec(name) is None]:
+        raise InputError(
+            f"The site needs {', '.join(missing)}. Install the site extra, rahmentafel[site]; in a checkout: "
+            "pip install '.[site]'"
+        )
+    from .builder import build
+
+    return build(Path(out), candidates, data, progress or (lambda what, share: None))

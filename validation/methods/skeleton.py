@@ -80,7 +80,7 @@ def _factors(data: pd.DataFrame, ratings: Mapping[Any, Rating | float] | None) -
 def _place(auxiliary: Formulation, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
     """Add each state's pressure, its side of the saturation line, and the auxiliary value there."""
     model, T = auxiliary.model, column(frame, "temperature")
-    boiling = model.vapour_pressure(np.clip(T, model.lowest_saturation, model.critical.temperature))
+    boiling = model.boiling_pressure(T)
     pressure = np.where(frame["boundary"] == "saturation", boiling, column(frame, "pressure"))
     liquid = np.where(frame["phase"].isin(["liquid", "vapour"]), frame["phase"] == "liquid", pressure > boiling)
     values = predict(FormulationCandidate(auxiliary), quantity, frame)[0].values

@@ -1,0 +1,136 @@
+"""A page for each article, one for all errata, and one for the Wertungsschema."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from rahmentafel import archive, validation
+
+from .datasets import status_badge
+from .figures import FIGURES
+from .markup import Html, Page, bullets, facts, folded, heading, joined, paragraph, table, tag
+from .run import Run, article_ids, article_link, cell_anchor, dataset_link
+
+
+def errata_table(errata: pd.DataFrame, kind: str = "") -> Html:
+    """One row for each judgement, however many cells it covers."""
+    rows = []
+    drawn = {
+        id: {cell_anchor(*place) for place in archive.layout(id)[["line", "field"]].to_numpy()}
+        for id in errata["dataset"].unique()
+    }
+    for _, group in errata.groupby(["dataset", "evidence", errata["new"].fillna("")], sort=False):
+        first, lines = group.iloc[0], group["line"]
+        anchor = cell_anchor(first["line"], first["field"])
+        place = f"{first['line']}" if lines.nunique() == 1 else f"{lines.min()} to {lines.max()}"
+        place += f", field {first['field']}" if len(group) == 1 and first["kind"] == "cell" else ""
+        old = ", ".join(group["old"]) if len(group) <= 3 else f"{len(group)} cells"
+        what = first["table"] if first["kind"] == "equation" else first["dataset"].removeprefix(f"{first['source']}-")
+        link = dataset_link(first["dataset"], what, anchor if anchor in drawn[first["dataset"]] else "")
+        change = joined([tag("code", old), *([" → ", tag("code", first["new"])] if pd.notna(first["new"]) else [])])
+        where = joined([first["source"], ": ", link])
+        rows.append(
+            [where, place, status_badge(first["status"]), tag("td", change, class_="change"), first["evidence"]]
+        )
+    return table(["Where", "Line", "Status", "Reading", "Evidence"], rows, f"errata {kind}")
+
+
+def _claims(claims: pd.DataFrame) -> Html:
+    rows = [
+        [
+            row["claim"],
+            row["line"],
+            tag("td", f"{row['printed']:.7g} {row['unit']}", class_="id"),
+            tag("td", f"{row['recomputed']:.6g} {row['unit']}", class_="id"),
+            row["test"],
+            tag("td", ("✓ " if row["verdict"] == "reproduced" else "✕ ") + row["verdict"], class_="id"),
+        ]
+        for row in claims.to_dict("records")
+    ]
+    return table(["Claim", "Line", "Printed, or limit", "Recomputed", "Test", "Verdict"], rows)
+
+
+def _article(run: Run, id: str, claims: pd.DataFrame) -> Page:
+    source = archive.sources().set_index("id").loc[id]
+    tables = archive.catalog().query("source == @id").to_dict("records")
+    cited = archive.bibliography().query("source == @id and kind == 'cited'").to_dict("records")
+    works = (
+        f"[{work['number']}{'' if work['list'] == 'article' else ', ' + work['list']}] {work['reference']}"
+        for work in cited
+    )
+    reproduced = (claims["verdict"] == "reproduced").sum()
+    blocks = [
+        facts(
+            {
+                "Reference": source["reference"],
+                "Note": source["note"],
+                "SHA-256 of the transcript": tag("code", source["sha256"]),
+            }
+        ),
+        heading("Tables"),
+        bullets(joined([dataset_link(row["id"], row["title"]), f" ({row['table']})"]) for row in tables),
+        *([heading("Figures, drawn again"), *FIGURES[id](run)] if id in FIGURES else []),
+        heading("Claims"),
+        paragraph(f"{reproduced} of {len(claims)} numeric claims are reproduced."),
+        _claims(claims),
+        heading("Errata"),
+        errata_table(archive.errata().query("source == @id")),
+        folded("The works that it credits, as the transcript spells them", bullets(works)),
+    ]
+    return Page(f"articles/{id}.md", id, blocks, f"{id}: {source['subject']}")
+
+
+def _filtered(listing: Html, *choices: str) -> Html:
+    options = (tag("option", choice or "any", value=choice) for choice in ("", *choices))
+    controls = [tag("label", "Filter", tag("input", type="search")), tag("label", "Show", tag("select", *options))]
+    return tag("div", tag("form", *controls, tag("output"), class_="controls"), listing, class_="filtered")
+
+
+def _weighting() -> Page:
+    id = "scheffler-1979-weighting"
+    rows = [
+        [
+            *(row[name] for name in ("reference", "author", "year", "factor", "critical_factor", "saturation_factor")),
+            "no" if row["partial_range"] else "yes",
+            tag("span", row["meaning"], class_="key"),
+        ]
+        for row in archive.load(id).astype(object).to_dict("records")
+    ]
+    headings = ["Reference", "Author", "Year", "Factor", "Critical region", "Saturation line", "Whole range", "Meaning"]
+    blocks = [
+        paragraph(archive.describe(id)["note"]),
+        paragraph(
+            "See ",
+            dataset_link(id, "the table as printed"),
+            ", or ",
+            tag("a", "build a skeleton table", href="../methods.html"),
+            " with it.",
+        ),
+        _filtered(table(headings, rows, "sortable"), *archive.load(id)["meaning"].unique()),
+    ]
+    return Page("articles/wertungsschema.md", "The Wertungsschema", blocks)
+
+
+def pages(run: Run) -> Iterator[Page]:
+    claims, sources, errata = validation.reproductions(), archive.sources().set_index("id"), archive.errata()
+    rows = []
+    for id in article_ids():
+        verdicts = claims.loc[claims["source"] == id, "verdict"]
+        counts = f"{(verdicts == 'reproduced').sum()} of {len(verdicts)}"
+        rows.append(
+            [
+                tag("td", article_link(id), class_="id"),
+                sources.loc[id, "subject"],
+                counts,
+                (errata["source"] == id).sum(),
+            ]
+        )
+    listing = table(["Article", "Subject", "Claims reproduced", "Errata"], rows)
+    yield Page("articles/index.md", "Articles", [listing, heading("Bibliography"), bullets(sources["reference"])])
+    yield from (_article(run, id, claims[claims["source"] == id]) for id in article_ids())
+    introduction = paragraph(
+        "Every change to a transcript, and every doubt. All are model-labelled. Click a heading to sort."
+    )
+    everything = _filtered(errata_table(errata, "sortable"), "corrected", "suspect", "lost")
+    yield Page("articles/errata.md", "All errata", [introduction, everything])
+    yield _weighting()

@@ -1,0 +1,105 @@
+"""Runs mkdocs on the manual and the generated pages."""
+
+import logging
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import vl_convert
+from mkdocs.commands.build import build as run_mkdocs
+from mkdocs.config import load_config
+from mkdocs.config.base import LegacyConfig
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.exceptions import MkDocsException
+from mkdocs.plugins import BasePlugin
+from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page as MkDocsPage
+
+import rahmentafel.manual
+from rahmentafel.schemas import CheckError
+from rahmentafel.validation.candidates import Candidate
+from rahmentafel.validation.scoring import Progress
+
+from . import articles, comparison, datasets, formulations, home, pairs, reference
+from .folder import check_target, publish
+from .markup import Page, escape
+from .run import Run
+
+_HERE = Path(__file__).parent
+_MANUAL = (
+    "getting-started",
+    "loading-data",
+    "formulations",
+    "your-model",
+    "your-measurements",
+    "methods",
+    "scoring",
+    "findings",
+    "archive",
+    "data-format",
+    "limits",
+    "performance",
+    "api",
+    "contributing",
+)
+_SECTIONS = {"Compare": comparison, "Formulations": formulations, "Datasets": datasets, "Articles": articles}
+
+
+class GeneratedPages(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
+    """Writes every page that depends on a run, and hands them to mkdocs from memory."""
+
+    def __init__(self, run: Run, progress: Progress) -> None:
+        self._progress, self._rendered = progress, 0
+        self._sections: dict[str, list[Page]] = {}
+        modules = {"Home": home, **_SECTIONS, "Pairs": pairs, "Reference": reference}
+        for number, (name, module) in enumerate(modules.items()):
+            pages: Iterator[Page] = module.pages(run)
+            self._sections[name] = []
+            for page in pages:
+                progress(page.path, 0.2 + 0.5 * number / len(modules))
+                self._sections[name].append(page)
+        self._pages = [page for pages in self._sections.values() for page in pages]
+
+    def install(self, config: MkDocsConfig) -> None:
+        nav: list[Any] = [{"Home": "index.md"}]
+        for name in _SECTIONS:
+            nav.append({name: [{escape(page.title): page.path} for page in self._sections[name]]})
+        config.nav = [*nav, {"Manual": [f"{name}.md" for name in _MANUAL]}]
+        config.plugins["generated-pages"] = self
+
+    def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:
+        contents: dict[str, str | bytes] = {"assets/vega.js": vl_convert.javascript_bundle(None)}
+        contents |= {f"assets/{path.name}": path.read_text(encoding="utf-8") for path in (_HERE / "assets").iterdir()}
+        for page in self._pages:
+            contents |= {page.path: page.markdown, **page.attachments}
+        for path, content in contents.items():
+            files.append(File.generated(config, path, content=content))
+        return files
+
+    def on_post_page(self, output: str, /, *, page: MkDocsPage, config: MkDocsConfig) -> str:
+        self._rendered += 1
+        self._progress(page.file.src_uri, 0.7 + 0.3 * self._rendered / (len(self._pages) + len(_MANUAL)))
+        return output
+
+
+def build(out: Path, candidates: Sequence[Candidate] | None, data: Sequence[pd.DataFrame], progress: Progress) -> Path:
+    """Build in a scratch folder, and move the files into ``out`` only once all is well."""
+    check_target(out)
+    plugin = GeneratedPages(Run.of(candidates, data, lambda what, share: progress(what, 0.2 * share)), progress)
+    logger, handler = logging.getLogger("mkdocs"), logging.StreamHandler()
+    logger.addHandler(handler)
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            manual = Path(rahmentafel.manual.__file__).parent
+            config = load_config(str(_HERE / "theme.yml"), docs_dir=str(manual), site_dir=scratch)
+            plugin.install(config)
+            config.plugins.on_startup(command="build", dirty=False)
+            run_mkdocs(config)
+            publish(Path(scratch), out)
+    except MkDocsException as error:
+        raise CheckError(f"mkdocs could not build the site: {error}") from error
+    finally:
+        logger.removeHandler(handler)
+    return out

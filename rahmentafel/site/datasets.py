@@ -1,0 +1,210 @@
+"""A page for each dataset: the printed table, its coverage, its ranking, and how to get it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from rahmentafel import archive
+from rahmentafel.schemas import FLUIDS
+from rahmentafel.validation.reports import csv_text
+from rahmentafel.validation.statistics import figure_text
+
+from . import charts
+from .markup import Html, Page, bullets, code, facts, folded, frame_table, heading, joined, paragraph, table, tag, when
+from .pairs import describe_points, deviation_charts, origin_shape, tooltips
+from .run import Run, article_link, cell_anchor, dataset_link, quantity_name, slug
+
+MARKS = {"corrected": "✎", "suspect": "?", "lost": "✕"}
+
+
+def status_badge(status: str) -> Html:
+    return tag("span", f"{MARKS.get(status, '')} {status}".strip(), class_=f"key {status}")
+
+
+def _printed_table(id: str) -> list[Html]:
+    fields = archive.layout(id)
+    reasons = fields.dropna(subset="reason").drop_duplicates(["reason", "status"])
+    note_of = {(row["status"], row["reason"]): number for number, row in enumerate(reasons.to_dict("records"), 1)}
+    headings = fields.groupby("column")["heading"].first()
+    rows = []
+    for _, group in fields.groupby("row"):
+        cells = dict.fromkeys(headings.index, tag("td"))
+        for cell in group.to_dict("records"):
+            status, content = cell["status"], [cell["text"]]
+            if status != "ok":
+                number = note_of[status, cell["reason"]]
+                content = [tag("del", cell["text"]) if status == "lost" else cell["text"]]
+                content.append(tag("sup", tag("a", f"{MARKS[status]}{number}", href=f"#note-{number}")))
+            hint = f"Line {cell['line']}, field {cell['field']}" + when(
+                status == "corrected", f"; the transcript has {cell['printed']}"
+            )
+            kind = f"{status} number" if pd.notna(cell["value"]) or status == "lost" else status
+            cells[cell["column"]] = tag(
+                "td", *content, id=cell_anchor(cell["line"], cell["field"]), class_=kind, title=hint
+            )
+        rows.append([tag("th", "/".join(map(str, group["line"].unique())), scope="row"), *cells.values()])
+    blocks = [table(["Line", *headings], rows, "printed")]
+    if note_of:
+        notes = []
+        for (status, reason), number in note_of.items():
+            marked = fields[(fields["status"] == status) & (fields["reason"] == reason)]
+            was = f"The transcript has {', '.join(marked['printed'])[:80]}. " if status == "corrected" else ""
+            notes.append(tag("li", status_badge(status), " ", was, reason, id=f"note-{number}"))
+        key = (
+            "Corrected cells show their new reading. Suspect and lost cells show the transcript's, and are not loaded "
+        )
+        blocks += [
+            paragraph(key, "by default. All of these judgements are model-labelled."),
+            tag("ol", *notes, class_="notes"),
+        ]
+    return blocks
+
+
+def _coverage(observations: pd.DataFrame) -> list[Html]:
+    points, line = describe_points(observations), charts.saturation_line(observations["fluid"].iloc[0])
+    on_line = (observations["boundary"] == "saturation").to_numpy() & points["p"].isna()
+    points.loc[on_line, "p"] = charts.boiling_pressure(observations["fluid"].iloc[0], observations["temperature"])[
+        on_line
+    ]
+    if points["p"].isna().all():
+        return []
+    dots = charts.named("points").mark_point(filled=True, size=45, color="#3b82d6")
+    dots = dots.encode(
+        x=charts.x_axis("t", charts.T_TITLE),
+        y=charts.y_axis("p", charts.P_TITLE, log=True),
+        shape=origin_shape(points),
+        tooltip=tooltips("printed", "origin", "place", "state"),
+        href="link:N",
+    )
+    caption = "The usable values in the p-T plane. The grey curve is the saturation line."
+    return [
+        heading("Coverage"),
+        charts.embed(alt.layer(charts.boiling_layer(), dots), caption, points=points, saturation=line),
+    ]
+
+
+def _ranking(run: Run, ranking: pd.DataFrame) -> Html:
+    if not (ranking["outcome"] == "ranked").any():
+        return paragraph("No ranking: that needs enough measured or evaluated values of sufficient accuracy.")
+    rows = [
+        [
+            row["rank"],
+            joined([run.formulation_link(row["formulation"]), when(row["fitted"], " *")]),
+            f"{figure_text(row['aad'])} {row['unit']}" if row["n"] else None,
+            f"{figure_text(row['low'])} to {figure_text(row['high'])}" if row["n"] else None,
+            row["n"] or None,
+            "tied with the best"
+            if row["tied_with_best"] and row["rank"] > 1
+            else ""
+            if row["n"]
+            else f"not ranked: {row['outcome']}",
+        ]
+        for row in ranking.to_dict("records")
+    ]
+    return table(["Rank", "Formulation", "AAD", "95 % interval", "Common points", ""], rows)
+
+
+def _scores(run: Run, id: str, ranking: pd.DataFrame) -> list[Html]:
+    blocks = _coverage(run.shown[run.shown["dataset"] == id])
+    residuals = run.result.residuals.query("dataset == @id and outcome == 'scored'")
+    for quantity, scores in run.scored[run.scored["dataset"] == id].groupby("quantity", sort=False):
+        blocks += [
+            heading(f"Scores: {quantity_name(str(quantity))}"),
+            deviation_charts(run, residuals[residuals["quantity"] == quantity], "t"),
+            run.score_table(scores, "formulation"),
+            heading("Ranking on common points", 3),
+            _ranking(run, ranking.query("dataset == @id and quantity == @quantity")),
+        ]
+    return blocks
+
+
+def _checks(about: dict[str, Any]) -> list[Html]:
+    checks = archive.checks().query("dataset == @about['printed_with']")
+    share = f"They would catch {about['mutants_caught'] / about['mutants']:.0%} of all changes of one digit of a usable cell."
+    if checks.empty:
+        return [paragraph("The table has no redundancy of its own to check it by.")]
+    rows = [
+        [r["name"], tag("code", r["holds"]), r["slack"], r["why_slack"], r["instances"]]
+        for r in checks.fillna({"why_slack": ""}).to_dict("records")
+    ]
+    listing = table(["Check", "Holds", "Slack beyond rounding", "Why", "Places"], rows)
+    return [paragraph(f"The build runs {len(checks)} checks on this table. {share}"), folded("The checks", listing)]
+
+
+def _archived_page(run: Run, id: str, ranking: pd.DataFrame) -> Page:
+    about = archive.describe(id)
+    source = archive.sources().set_index("id").loc[about["source"]]
+    siblings = archive.catalog().query("printed_with == @about['printed_with'] and id != @id")["id"]
+    counts = ", ".join(f"{about[status]} {status}" for status in ("ok", *MARKS) if about[status])
+    files = {
+        f"datasets/{id}.csv": archive.load(id).to_csv(index=False, float_format="%.15g"),
+        f"datasets/{id}.printed.csv": archive.records(id).to_csv(index=False),
+        f"datasets/{id}.parquet": archive.path(id).read_bytes(),
+    }
+    labels = ("CSV in SI", "CSV in the printed units", "Parquet in SI, with the suspect and lost rows")
+    blocks = [
+        paragraph(about["note"]),
+        facts(
+            {
+                "Source": joined([article_link(about["source"]), f", table {about['table']}"]),
+                "Rows": counts,
+                "Temperature scale": f"{source['temperature_scale']} ({source['scale_basis']})",
+                "Printed with": joined(map(dataset_link, siblings), ", "),
+            }
+        ),
+        heading("The table as printed"),
+        *_printed_table(id),
+        *_checks(about),
+        *(_scores(run, id, ranking) if about["kind"] == "observations" else []),
+        heading("Load, download and cite"),
+        code(f'from rahmentafel import archive\ndata = archive.load("{id}")'),
+        bullets(tag("a", label, href=f"../{path}", download="") for label, path in zip(labels, files, strict=True)),
+        paragraph(source["reference"], " ", source["note"]),
+        code(archive.cite(id)),
+    ]
+    return Page(f"datasets/{id}.md", id, blocks, about["title"], attachments=files)
+
+
+def _user_page(run: Run, id: str, ranking: pd.DataFrame) -> Page:
+    observations, drawn = (frame[frame["dataset"] == id] for frame in (run.observations, run.shown))
+    described = describe_points(drawn)
+    rows = [
+        [
+            row["line"],
+            row["quantity"],
+            tag("td", text["printed"], id=cell_anchor(row["line"], row["field"])),
+            text["state"],
+            row["origin"],
+        ]
+        for row, text in zip(drawn.to_dict("records"), described.to_dict("records"), strict=True)
+    ]
+    warnings = [warning for warning in run.result.warnings if warning.startswith(f"{id}, ")]
+    path = f"datasets/{slug(id)}"
+    blocks = [
+        paragraph(f"Your data: {len(observations)} values from {observations['source'].fillna(id).iloc[0]}."),
+        *([bullets(f"Warning: {warning}" for warning in warnings)] if warnings else []),
+        *_scores(run, id, ranking),
+        heading("The values as read"),
+        paragraph(
+            tag("a", "CSV in SI", href=f"../{path}.csv", download=""),
+            when(len(drawn) < len(observations), ". A random sample is shown."),
+        ),
+        table(["Row", "Quantity", "Value", "State", "Origin"], rows, "printed"),
+    ]
+    return Page(f"{path}.md", id, blocks, attachments={f"{path}.csv": csv_text(observations)})
+
+
+def pages(run: Run) -> Iterator[Page]:
+    catalog, ranking = archive.catalog(), run.result.ranking("dataset")
+    own = [id for id in run.observations["dataset"].unique() if id not in set(catalog["id"])]
+    listing = catalog[["id", "title", "fluid", "rows", "corrected", "suspect", "lost"]].astype(object)
+    listing["id"] = pd.Series(map(dataset_link, catalog["id"]), dtype=object)
+    listing["fluid"] = [FLUIDS[fluid].label for fluid in catalog["fluid"]]
+    blocks = [heading("Your data"), bullets(map(dataset_link, own))] if own else []
+    for kind, title in (("observations", "Property values"), ("records", "Ratings, inventories and constants")):
+        blocks += [heading(title), frame_table(listing[catalog["kind"] == kind].rename(columns=str.capitalize))]
+    yield Page("datasets/index.md", "Datasets", blocks)
+    yield from (_user_page(run, id, ranking) for id in own)
+    yield from (_archived_page(run, id, ranking) for id in catalog["id"])

@@ -1,0 +1,118 @@
+"""The home page: which formulation to trust where, and the score matrix."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rahmentafel import archive
+from rahmentafel.schemas import FLUIDS, QUANTITIES
+from rahmentafel.validation.baseline import scores_json
+from rahmentafel.validation.observations import REGIONS
+from rahmentafel.validation.statistics import figure_text, leading_figure, leading_unit
+
+from .markup import Html, Page, heading, joined, paragraph, table, tag, when
+from .run import Run, dataset_link, pair_path
+
+_BANDS = (0.03, 0.1, 0.3, 1.0, 3.0)
+_BRIEF = {
+    "quantity not given": "not given",
+    "all points out of range": "out of range",
+    "needs the solid phase": "no solid",
+    "no point could be computed": "failed",
+}
+
+
+def _matrix_cell(row: Any) -> Html:
+    if row["outcome"] != "scored":
+        return tag("td", _BRIEF[row["outcome"]], class_="unscored", title=f"Not scored: {row['outcome']}")
+    total = row["n"] + row["n_out_of_range"] + row["n_failed"]
+    text = figure_text(float(f"{leading_figure(row, 'aad'):.2g}")) + when(row["fitted"], "*")
+    coverage = tag("small", f"{row['n']}/{total}") if row["n"] < total else ""
+    hint = f"{row['formulation']}: {row['n']} of {total} points scored"
+    link = tag("a", text, coverage, href=f"{pair_path(row)}.html", title=hint)
+    return tag("td", link, class_=f"heat heat{np.searchsorted(_BANDS, row['aad_percent'])}")
+
+
+def _matrix(run: Run, fluid: str) -> Html:
+    ids = [candidate.id for candidate in run.candidates if candidate.fluid == fluid]
+    scores = run.result.scores.query("fluid == @fluid and formulation in @ids")
+    rows: list[list[Html]] = []
+    for quantity, about in QUANTITIES.items():
+        groups = scores[scores["quantity"] == quantity].groupby("dataset", sort=False)
+        if groups.ngroups:
+            title = tag("span", f"{about.label}, {leading_unit(quantity)[0]}")
+            rows.append([tag("th", title, colspan=len(ids) + 1, class_="group", scope="rowgroup")])
+        for dataset, pairs in groups:
+            label = tag("th", dataset_link(str(dataset), root=""), scope="row")
+            rows.append([label, *map(_matrix_cell, pairs.to_dict("records"))])
+    return table(["Dataset", *(run.formulation_link(id, "") for id in ids)], rows, "matrix")
+
+
+def _leaders(run: Run) -> Html:
+    """For each quantity and region, the formulation closest to the data."""
+    ranking = run.result.ranking("region").query("outcome == 'ranked'")
+    regions = [region for region in REGIONS if region in set(ranking["region"])]
+    rows = []
+    for (fluid, quantity), group in ranking.groupby(["fluid", "quantity"], sort=False):
+        cells: list[object] = [f"{FLUIDS[str(fluid)].label}: {QUANTITIES[str(quantity)].label.lower()}"]
+        for region in regions:
+            ranked = group[group["region"] == region]
+            if ranked.empty:
+                cells.append(tag("td", "too few data", class_="unscored"))
+                continue
+            best, ties = ranked.iloc[0], int(ranked["tied_with_best"].sum()) - 1
+            detail = f"{figure_text(best['aad'])} {best['unit']} on {best['n']} points" + when(
+                ties, f", tied with {ties} more"
+            )
+            cells.append(
+                joined(
+                    [run.formulation_link(best["formulation"], ""), when(best["fitted"], " *"), tag("small", detail)]
+                )
+            )
+        rows.append(cells)
+    return table(["Quantity", *(region.capitalize() for region in regions)], rows, "leaders")
+
+
+def pages(run: Run) -> Iterator[Page]:
+    cells = archive.cells()["status"].value_counts()
+    limits = [f"below {_BANDS[0]:g}", *(f"to {band:g}" for band in _BANDS[1:]), f"above {_BANDS[-1]:g}"]
+    legend = joined((tag("span", f"{text} %", class_=f"key heat{i}") for i, text in enumerate(limits)), " ")
+    blocks = [
+        paragraph(
+            f"The tables of five articles from 1958 to 1979, recovered from damaged OCR, and {len(run.candidates)} "
+            f"formulations old and new scored against them. Of {cells.sum()} printed numbers, {cells['corrected']} are "
+            f"corrected, {cells['suspect']} suspect and {cells['lost']} lost; the last two are never scored. ",
+            tag("a", "Get started", href="getting-started.html"),
+            ", or read the ",
+            tag("a", "limits", href="limits.html"),
+            " first.",
+        ),
+        heading("Which formulation to trust where"),
+        paragraph(
+            "For new work, use today's standards: ",
+            joined((run.formulation_link(fluid.standard, "") for fluid in FLUIDS.values()), " and "),
+            ". To see what an old steam table does to your numbers, ",
+            tag("a", "compare it with them", href="compare/index.html"),
+            ". The table names the formulation closest to the measured and evaluated values in each region. Those values "
+            "are old, and a star marks a formulation that was fitted to them, so closest does not mean truest.",
+        ),
+        _leaders(run),
+        heading("Score matrix"),
+        paragraph(
+            "Each cell is the mean absolute deviation, with the points covered where that is not all of them. Click a "
+            "cell for its charts, then a point for its printed cell. A star marks a formulation that was fitted to the "
+            "data or computed it. ",
+            tag("a", "How scores are computed", href="scoring.html"),
+            "; ",
+            tag("a", "scores.json", href="scores.json"),
+            ".",
+        ),
+        paragraph("Shading, always by the deviation in per cent: ", legend),
+    ]
+    for fluid, about in FLUIDS.items():
+        blocks += [heading(about.label, 3), _matrix(run, fluid)]
+    title = "The classic property data of water, steam and CO₂"
+    yield Page(
+        "index.md", "Home", blocks, title, wide=True, attachments={"scores.json": scores_json(run.result.scores)}
+    )

@@ -1,0 +1,118 @@
+"""The run behind a site, and where each thing in it is shown. Links are written for pages one folder deep."""
+
+import hashlib
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from rahmentafel import archive, props, validation
+from rahmentafel.schemas import QUANTITIES
+from rahmentafel.validation.candidates import Candidate
+from rahmentafel.validation.scoring import Progress, gather, score_all
+from rahmentafel.validation.statistics import readable
+
+from .markup import Html, frame_table, joined, tag, when
+
+MOST_POINTS = 2500
+"""Of one dataset on a page. The statistics always cover all."""
+
+# Middle tones, which stand out on both the light and the dark background.
+_BUILT_IN_COLOURS = (
+    "#a0704f", "#e08a1e", "#3b82d6", "#2fa35c", "#a463cf", "#d9742b", "#8f9a2c", "#1ba3a3",
+    "#e06ca8", "#b58ae0", "#c9a400", "#6577e8", "#868f99", "#dd4b4b", "#5f8fa8",
+)  # fmt: skip
+_SPARE_COLOURS = ("#d633c4", "#00b386", "#ff6f61", "#7cb518", "#00a6ed")
+
+
+def slug(name: str) -> str:
+    """A file name for an id. One that had to be changed gets a hash, so that no two collide."""
+    safe = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
+    if safe == name and name not in ("index", "readme"):
+        return safe
+    return f"{safe or 'entry'}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}"
+
+
+def pair_path(row: Any) -> str:
+    return f"pairs/{slug(row['formulation'])}--{slug(row['dataset'])}--{row['quantity']}"
+
+
+def cell_anchor(line: object, field: object) -> str:
+    return f"L{line}F{field}"
+
+
+def dataset_link(id: str, text: object = None, anchor: str = "", root: str = "../") -> Html:
+    return tag("a", text or id, href=f"{root}datasets/{slug(id)}.html{anchor and '#' + anchor}")
+
+
+def article_link(id: str) -> Html:
+    return tag("a", id, href=f"../articles/{id}.html") if id in article_ids() else Html(id)
+
+
+def article_ids() -> list[str]:
+    return archive.sources().dropna(subset="sha256")["id"].tolist()
+
+
+def quantity_name(quantity: str) -> str:
+    label = QUANTITIES[quantity].label
+    return label if quantity == "joule_thomson" else label.lower()
+
+
+@dataclass(frozen=True)
+class Run:
+    """Candidates, observations and their scores."""
+
+    candidates: Sequence[Candidate]
+    observations: pd.DataFrame
+    result: validation.Result
+
+    @staticmethod
+    def of(
+        candidates: Sequence[Candidate] | None, data: Sequence[pd.DataFrame], progress: Progress | None = None
+    ) -> "Run":
+        chosen = candidates or [validation.as_candidate(formulation) for formulation in props.FORMULATIONS]
+        observations = gather(data)
+        return Run(chosen, observations, score_all(chosen, observations, progress))
+
+    @cached_property
+    def scored(self) -> pd.DataFrame:
+        return self.result.scores.query("outcome == 'scored'")
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """One colour for each formulation, the same on every page and in every run."""
+        palette = itertools.chain(_BUILT_IN_COLOURS, itertools.cycle(_SPARE_COLOURS))
+        ids = dict.fromkeys([*(f.id for f in props.FORMULATIONS), *(candidate.id for candidate in self.candidates)])
+        return dict(zip(ids, palette, strict=False))
+
+    @cached_property
+    def shown(self) -> pd.DataFrame:
+        """The observations that are drawn: all of them, or a seeded sample of a very large dataset."""
+        return self.observations.sample(frac=1, random_state=0).groupby("dataset").head(MOST_POINTS).sort_index()
+
+    def formulation_link(self, id: str, root: str = "../") -> Html:
+        swatch = tag("span", class_="swatch", style=f"background:{self.colours[id]}")
+        known = any(candidate.id == id for candidate in self.candidates)
+        return (
+            tag("a", swatch, id, href=f"{root}formulations/{slug(id)}.html", class_="id")
+            if known
+            else joined([swatch, id])
+        )
+
+    def score_table(self, scores: pd.DataFrame, by: str) -> Html:
+        """Scored pairs, each labelled by its ``formulation`` or its ``dataset``, and linked to its page."""
+        rows = scores.to_dict("records")
+        link = self.formulation_link if by == "formulation" else dataset_link
+        text = readable(scores, [by, "quantity"])
+        text[by.capitalize()] = pd.Series([joined([link(r[by]), when(r["fitted"], " *")]) for r in rows], dtype=object)
+        text["Quantity"] = pd.Series(
+            [tag("a", quantity_name(row["quantity"]), href=f"../{pair_path(row)}.html") for row in rows], dtype=object
+        )
+        note = "The quantity links to the deviation charts." + when(
+            scores["fitted"].any(), " * Fitted to this data, or computed it."
+        )
+        return joined([frame_table(text), tag("p", note, class_="note")], "\n")
