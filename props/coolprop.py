@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from rahmentafel.schemas import FLUIDS, InputError
-from rahmentafel.schemas.arrays import Floats, Mask
+from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.errors import require_known
 
 from .flash import ON_SATURATION
 from .formulation import Formulation
 from .model import CriticalPoint, Model, Points, Range
 from .potentials import THERMODYNAMIC, derived_properties
+from .roots import solve
 
 EVERYTHING = (*THERMODYNAMIC, "vapour_pressure", "viscosity", "thermal_conductivity")
 _FLUID_NAMES = {"water": "Water", "co2": "CarbonDioxide"}
@@ -77,7 +78,22 @@ class CoolPropModel(Model):
         density[below & ((density > self.critical.density) != liquid)] = np.nan
         at = np.isnan(density) & (~below | (liquid == (excess > 0)))
         (density[at],) = self._call(["Dmass"], "T", temperature[at], "P", pressure[at])
+        at = np.isnan(density) & (np.abs(temperature / self.critical.temperature - 1) < 1e-6) & ~below
+        density[at] = self._on_critical_isotherm(pressure[at], temperature[at])
         return Points(temperature, pressure, density, np.zeros(pressure.size, np.uint8))
+
+    def _on_critical_isotherm(self, pressure: Floats, temperature: Floats) -> Floats:
+        """CoolProp refuses states within rounding of its critical point, so its equation is solved here."""
+
+        def residual(density: Floats, at: Indices) -> tuple[Floats, Floats]:
+            computed, slope = self._call(["P", _KEYS["dp_drho"]], "T|gas", temperature[at], "Dmass", density)
+            return computed / pressure[at] - 1, slope / pressure[at]
+
+        centre = self.critical.density
+        density, found = solve(
+            residual, np.full(pressure.size, centre), centre / 2, 1.6 * centre, residual_tolerance=1e-11
+        )
+        return np.where(found, density, np.nan)
 
     def at_density(self, temperature: Floats, density: Floats, liquid: Mask) -> tuple[Points, Mask]:
         (pressure,) = self._call(["P"], "T|gas", temperature, "Dmass", density)

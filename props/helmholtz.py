@@ -81,10 +81,14 @@ class HelmholtzModel(Model):
             excess[np.isnan(vapour.density)] = np.inf
             return excess, 1 / vapour.density - 1 / liquid.density
 
-        pressure, solved = solve(residual, start, start / 20, 1.1 * top.pressure, step_tolerance=1e-8)
+        pressure, solved = solve(
+            residual, start, start / 20, 1.1 * top.pressure, step_tolerance=1e-8, residual_tolerance=1e-6
+        )
         solved &= pressure < top.pressure
         if solved.sum() < _MAXWELL_NODES / 4:
             raise InputError("The equation has no saturation line: its liquid and vapour come to no equilibrium.")
-        nodes = np.append(temperature[solved], top.temperature)
-        spline = CubicSpline(nodes, np.log(np.append(pressure[solved], top.pressure)))
-        return lambda temperature: np.asarray(spline(temperature), dtype=np.float64)
+        nodes, logarithms = temperature[solved], np.log(pressure[solved])
+        spline = CubicSpline(nodes, logarithms)
+        # The stated critical pressure is rounded. It is joined by a straight piece, where a spline would ring.
+        ends = [nodes[-1], top.temperature], [logarithms[-1], np.log(top.pressure)]
+        return lambda T: np.where(nodes[-1] < T, np.interp(T, *ends), spline(T))

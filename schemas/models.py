@@ -10,7 +10,7 @@ from .scales import SCALES
 from .vocabulary import BOUNDARIES, EVIDENCE, FLUIDS, PHASES, QUANTITIES, STATUSES, USABLE_STATUSES, ZEROS
 
 _FINITE = pa.Check(np.isfinite, name="finite")
-_POSITIVE = [_FINITE, pa.Check.gt(0, name="positive")]
+_POSITIVE = [_FINITE, pa.Check(lambda column: column > 0, name="positive")]
 _SIGNED_QUANTITIES = [name for name, quantity in QUANTITIES.items() if not quantity.positive]
 
 

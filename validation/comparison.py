@@ -33,7 +33,7 @@ def _states(fluid: str, quantity: str, temperature: Floats, pressure: Floats) ->
     else:
         T, p = np.repeat(temperature, pressure.size), np.tile(pressure, temperature.size)
     boiling = model.boiling_pressure(T)
-    clear = ~((np.abs(p / boiling - 1) < _SATURATION_MARGIN) & (T < model.critical.temperature))
+    clear = ~((np.abs(p / boiling - 1) < _SATURATION_MARGIN) & (model.critical.temperature > T))
     return complete(
         pd.DataFrame({"fluid": fluid, "quantity": quantity, "value": 1.0, "temperature": T, "pressure": p})[clear]
     )

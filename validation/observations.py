@@ -1,5 +1,7 @@
 """Checks and completes a table of observations, whoever made it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -23,7 +25,12 @@ NEAR_CRITICAL_PRESSURE = (0.816, 1.63)
 """Reduced limits; for water they are 360 to 420 °C and 18 to 36 MPa."""
 
 _REQUIRED = ("fluid", "quantity", "value", "temperature")
-_DEFAULTS = {"dataset": "observations", "temperature_scale": "ITS-90", "evidence": "measured", "status": "ok"}
+_DEFAULTS: dict[str, Any] = {
+    "dataset": "observations",
+    "temperature_scale": "ITS-90",
+    "evidence": "measured",
+    "status": "ok",
+}
 _CHOICES = {
     "fluid": FLUIDS,
     "quantity": QUANTITIES,
@@ -53,15 +60,19 @@ def complete(observations: pd.DataFrame) -> pd.DataFrame:
         raise InputError("Observations must be a DataFrame, as from archive.observations() or read_measurements().")
     if missing := [name for name in _REQUIRED if name not in observations]:
         raise InputError(f"The observations lack the columns {', '.join(missing)}.")
-    frame = observations.reset_index(drop=True).reindex(columns=list(OBSERVATION_COLUMNS))
-    frame["line"] = frame["line"].fillna(pd.Series(frame.index + 1))
-    frame["field"] = frame["field"].fillna(1)
-    for name, dtype in OBSERVATION_COLUMNS.items():
+    given = observations.reset_index(drop=True)
+    defaults = _DEFAULTS | {"line": pd.Series(given.index + 1), "field": 1}
+    frame = pd.DataFrame(index=given.index)
+    for name, spelling in OBSERVATION_COLUMNS.items():
+        dtype, default = pd.api.types.pandas_dtype(spelling), defaults.get(name)
         try:
-            frame[name] = frame[name].astype(pd.api.types.pandas_dtype(dtype))
+            if name not in given:
+                frame[name] = pd.Series(default, index=given.index, dtype=dtype)
+            else:
+                values = given[name].astype("float64" if spelling == "int64" else dtype)
+                frame[name] = (values if default is None else values.fillna(default)).astype(dtype)
         except (TypeError, ValueError) as error:
             raise InputError(f"The column {name} of the observations must hold numbers: {error}") from error
-    frame = frame.fillna(_DEFAULTS)
     frame["origin"] = frame["origin"].fillna(frame["dataset"])
     for name, choices in _CHOICES.items():
         for value in frame[name].unique() if name in _REQUIRED else frame[name].dropna().unique():

@@ -109,7 +109,7 @@ class UserModel(Candidate):
                 value = self._value(quantity, middle, temperature)
                 is_low = (np.abs(value - at_low) < np.abs(value - at_high)) | (np.isfinite(value) & np.isnan(at_high))
                 low, high = np.where(is_low, middle, low), np.where(is_low, high, middle)
-            side = high * (1 + 1e-6) if phase == "liquid" else low * (1 - 1e-6)
+            side = high * (1 + 1e-5) if phase == "liquid" else low * (1 - 1e-5)  # some refuse the line itself
         values, outside = self.at_pressure(quantity, side, temperature, phase)
         return Prediction(np.where(beyond, np.nan, values), outside | beyond)
 
@@ -148,7 +148,7 @@ def _functions(
         raise InputError(f"{name} is not a model. Give a function, or an object with methods such as density().")
     function = UserFunction(target, name)
     stated = quantity or getattr(model, "quantity", None)
-    named = quantity_named(getattr(model, "__name__", "")) or fallback
+    named = quantity_named(getattr(model, "__name__", "").replace("<lambda>", "")) or fallback
     quantities = [stated] if stated else _recorded_quantities(function, fluid) or ([named] if named else [])
     if not quantities:
         raised = f" When tried, it raised {function.last_error}" if function.last_error else ""

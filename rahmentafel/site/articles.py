@@ -30,7 +30,13 @@ def errata_table(errata: pd.DataFrame, kind: str = "") -> Html:
         change = joined([tag("code", old), *([" → ", tag("code", first["new"])] if pd.notna(first["new"]) else [])])
         where = joined([first["source"], ": ", link])
         rows.append(
-            [where, place, status_badge(first["status"]), tag("td", change, class_="change"), first["evidence"]]
+            [
+                where,
+                tag("td", place, class_="id"),
+                status_badge(first["status"]),
+                tag("td", change, class_="change"),
+                first["evidence"],
+            ]
         )
     return table(["Where", "Line", "Status", "Reading", "Evidence"], rows, f"errata {kind}")
 

@@ -53,12 +53,9 @@ def y_axis(field: str, title: str, *, log: bool = False, domain: Any = alt.Undef
 
 
 def _scale(log: bool, domain: Any) -> dict[str, Any]:
-    free = domain is alt.Undefined
-    scale = alt.Scale(type="log" if log else "linear", zero=False, nice=False, domain=domain, padding=10 if free else 0)
-    return {
-        "scale": scale,
-        "axis": alt.Axis(format="~g", tickCount=4 if log else 6, labelOverlap=True, labelSeparation=6),
-    }
+    kind: dict[str, Any] = {"type": "log"} if log else {"zero": False}
+    scale = alt.Scale(nice=False, domain=domain, padding=10 if domain is alt.Undefined else 0, **kind)
+    return {"scale": scale, "axis": alt.Axis(format=".6~g", tickCount=6, labelOverlap=True, labelSeparation=6)}
 
 
 def formulation_colour(colours: Mapping[str, str], ids: Iterable[str]) -> alt.Color:
@@ -89,7 +86,8 @@ def boiling_layer() -> alt.Chart:
 
 
 def specification(chart: Any, height: int = 300, **tables: pd.DataFrame) -> dict[str, Any]:
-    spec: dict[str, Any] = chart.to_dict(validate=False)
+    """A chart, or a specification made earlier, with its named data."""
+    spec: dict[str, Any] = dict(chart) if isinstance(chart, dict) else chart.to_dict(validate=False)
     spec.pop("config", None)
     data = {
         name: [{key: _short(x) for key, x in row.items()} for row in frame.to_dict("records")]

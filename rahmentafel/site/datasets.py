@@ -13,7 +13,7 @@ from rahmentafel.validation.statistics import figure_text
 
 from . import charts
 from .markup import Html, Page, bullets, code, facts, folded, frame_table, heading, joined, paragraph, table, tag, when
-from .pairs import describe_points, deviation_charts, origin_shape, tooltips
+from .pairs import describe_points, deviation_charts, has_shapes, origin_shape, tooltips
 from .run import Run, article_link, cell_anchor, dataset_link, quantity_name, slug
 
 MARKS = {"corrected": "✎", "suspect": "?", "lost": "✕"}
@@ -40,7 +40,7 @@ def _printed_table(id: str) -> list[Html]:
             hint = f"Line {cell['line']}, field {cell['field']}" + when(
                 status == "corrected", f"; the transcript has {cell['printed']}"
             )
-            kind = f"{status} number" if pd.notna(cell["value"]) or status == "lost" else status
+            kind = f"{status} number" if pd.notna(cell["value"]) or len(cell["text"]) < 8 else status
             cells[cell["column"]] = tag(
                 "td", *content, id=cell_anchor(cell["line"], cell["field"]), class_=kind, title=hint
             )
@@ -74,7 +74,7 @@ def _coverage(observations: pd.DataFrame) -> list[Html]:
     dots = dots.encode(
         x=charts.x_axis("t", charts.T_TITLE),
         y=charts.y_axis("p", charts.P_TITLE, log=True),
-        shape=origin_shape(points),
+        shape=origin_shape(has_shapes(points)),
         tooltip=tooltips("printed", "origin", "place", "state"),
         href="link:N",
     )

@@ -18,9 +18,8 @@ from rahmentafel.validation.statistics import figure_text, leading_kind, leading
 from . import charts
 from .articles import errata_table
 from .markup import Html, Page, bullets, facts, folded, frame_table, heading, paragraph, table, tag
-from .run import Run, quantity_name, slug
+from .run import Run, mapped_quantities, quantity_name, slug
 
-_MAPPED = ("density", "enthalpy", "viscosity", "thermal_conductivity", "cp", "speed_of_sound")
 _VERDICTS = {"met": "✓ met", "not met": "✕ not met"}
 
 
@@ -29,9 +28,9 @@ def _edges(centres: "pd.Series[float]", axis: Floats, quantity: str) -> tuple[Fl
     return charts.shown(centres / half, quantity), charts.shown(centres * half, quantity)
 
 
-def _deviation_map(candidate: Candidate, quantity: str) -> Html | None:
+def _deviation_map(run: Run, candidate: Candidate, quantity: str) -> Html | None:
     standard, (T, p) = FLUIDS[candidate.fluid].standard, default_grid(candidate.fluid)
-    grid = validation.compare(candidate, standard, quantity).query("outcome == 'scored'")
+    grid = run.against_standard(candidate, quantity).query("outcome == 'scored'")
     unit, scale = leading_unit(quantity)
     deviation = grid["deviation"] / scale if leading_kind(quantity) == "absolute" else grid["deviation_percent"]
     if grid.empty:
@@ -42,16 +41,15 @@ def _deviation_map(candidate: Candidate, quantity: str) -> Html | None:
     colours = alt.Scale(
         domain=[-reach, 0, reach], range=["#2166ac", "#e8e8e8", "#b2182b"], clamp=True, interpolate="lab"
     )
-    legend = alt.Legend(direction="horizontal", gradientLength=220, format="~g")
+    legend = alt.Legend(direction="horizontal", gradientLength=220, format=".3~g")
     colour = alt.Color("d:Q", title=f"Deviation, {unit}", scale=colours, legend=legend)
-    boxes = charts.named("cells").mark_rect(clip=True, strokeWidth=0.6)
+    boxes = charts.named("cells").mark_rect(clip=True)
     boxes = boxes.encode(
         x=charts.x_axis("t", charts.T_TITLE, domain=charts.short_list(charts.shown(T[[0, -1]], "temperature"))),
         y=charts.y_axis("p", charts.P_TITLE, log=True, domain=charts.short_list(charts.shown(p[[0, -1]], "pressure"))),
         x2="t2:Q",
         y2="p2:Q",
         color=colour,
-        stroke=alt.Stroke("d:Q", scale=colours, legend=None),
         tooltip=[alt.Tooltip("d:Q", title=f"Deviation, {unit}", format="+.3~g")],
     )
     caption = (
@@ -125,12 +123,9 @@ def _page(run: Run, candidate: Candidate) -> Page:
         if formulation
         else [paragraph(f"Your model of {candidate.fluid}. It gives: {gives}.")]
     )
-    if candidate.id != FLUIDS[candidate.fluid].standard:
-        maps = [
-            _deviation_map(candidate, name) for name in [name for name in _MAPPED if name in candidate.quantities][:2]
-        ]
-        if any(maps):
-            blocks += [heading("Deviation from today's standard"), charts.side_by_side(*filter(None, maps))]
+    maps = [_deviation_map(run, candidate, name) for name in mapped_quantities(candidate)]
+    if any(maps):
+        blocks += [heading("Deviation from today's standard"), charts.side_by_side(*filter(None, maps))]
     scores = run.scored[run.scored["formulation"] == candidate.id]
     nothing = paragraph("No dataset here holds a value that it could be scored on.")
     blocks += [heading("Scores"), run.score_table(scores, "dataset") if len(scores) else nothing]

@@ -8,11 +8,12 @@ import numpy as np
 from rahmentafel import archive
 from rahmentafel.schemas import FLUIDS, QUANTITIES
 from rahmentafel.validation.baseline import scores_json
+from rahmentafel.validation.comparison import comparison_summary
 from rahmentafel.validation.observations import REGIONS
 from rahmentafel.validation.statistics import figure_text, leading_figure, leading_unit
 
 from .markup import Html, Page, heading, joined, paragraph, table, tag, when
-from .run import Run, dataset_link, pair_path
+from .run import Run, dataset_link, mapped_quantities, pair_path, quantity_name, slug
 
 _BANDS = (0.03, 0.1, 0.3, 1.0, 3.0)
 _BRIEF = {
@@ -23,20 +24,34 @@ _BRIEF = {
 }
 
 
+def _two_digits(value: float) -> str:
+    return figure_text(float(f"{value:.2g}"))
+
+
+def _shade(percent: float) -> str:
+    return f"heat heat{np.searchsorted(_BANDS, percent)}"
+
+
 def _matrix_cell(row: Any) -> Html:
     if row["outcome"] != "scored":
         return tag("td", _BRIEF[row["outcome"]], class_="unscored", title=f"Not scored: {row['outcome']}")
     total = row["n"] + row["n_out_of_range"] + row["n_failed"]
-    text = figure_text(float(f"{leading_figure(row, 'aad'):.2g}")) + when(row["fitted"], "*")
+    text = _two_digits(leading_figure(row, "aad")) + when(row["fitted"], "*")
     coverage = tag("small", f"{row['n']}/{total}") if row["n"] < total else ""
     hint = f"{row['formulation']}: {row['n']} of {total} points scored"
     link = tag("a", text, coverage, href=f"{pair_path(row)}.html", title=hint)
-    return tag("td", link, class_=f"heat heat{np.searchsorted(_BANDS, row['aad_percent'])}")
+    return tag("td", link, class_=_shade(row["aad_percent"]))
 
 
-def _matrix(run: Run, fluid: str) -> Html:
-    ids = [candidate.id for candidate in run.candidates if candidate.fluid == fluid]
-    scores = run.result.scores.query("fluid == @fluid and formulation in @ids")
+def _matrix(run: Run, fluid: str, transport: bool) -> list[Html]:
+    """The thermodynamic or the transport quantities of a fluid, by the formulations that give any of them."""
+    scores = run.result.scores.query("fluid == @fluid and outcome != 'another fluid'")
+    scores = scores[scores["quantity"].isin(["viscosity", "thermal_conductivity"]) == transport]
+    ids = scores.loc[scores["outcome"] != "quantity not given", "formulation"].unique().tolist()
+    if not ids:
+        return []
+    others = [id for id in scores["formulation"].unique() if id not in ids]
+    scores = scores[scores["formulation"].isin(ids)]
     rows: list[list[Html]] = []
     for quantity, about in QUANTITIES.items():
         groups = scores[scores["quantity"] == quantity].groupby("dataset", sort=False)
@@ -46,7 +61,33 @@ def _matrix(run: Run, fluid: str) -> Html:
         for dataset, pairs in groups:
             label = tag("th", dataset_link(str(dataset), root=""), scope="row")
             rows.append([label, *map(_matrix_cell, pairs.to_dict("records"))])
-    return table(["Dataset", *(run.formulation_link(id, "") for id in ids)], rows, "matrix")
+    return [
+        heading(f"{FLUIDS[fluid].label}: {'transport' if transport else 'thermodynamic'} properties", 3),
+        table(["Dataset", *(run.formulation_link(id, "") for id in ids)], rows, "matrix"),
+        tag(
+            "p",
+            when(others, f"Not scored here, as they give none of these quantities: {', '.join(others)}."),
+            class_="note",
+        ),
+    ]
+
+
+def _against_standards(run: Run) -> Html:
+    """How far each formulation is from today's standard, region by region."""
+    rows = []
+    for candidate in run.candidates:
+        for quantity in mapped_quantities(candidate)[:1]:
+            summary = comparison_summary(run.against_standard(candidate, quantity)).query("n > 0").set_index("region")
+            cells = dict.fromkeys(REGIONS[:4], tag("td", "out of range", class_="unscored"))
+            for region, row in summary.iterrows():
+                figures = (_two_digits(row["aad_percent"]), tag("small", f"at most {_two_digits(row['max_percent'])}"))
+                link = tag("a", *figures, href=f"formulations/{slug(candidate.id)}.html")
+                cells[str(region)] = tag("td", link, class_=_shade(row["aad_percent"]))
+            what = f"{FLUIDS[candidate.fluid].label}, {quantity_name(quantity)}"
+            rows.append(
+                [tag("th", run.formulation_link(candidate.id, ""), tag("small", what), scope="row"), *cells.values()]
+            )
+    return table(["Formulation", *(region.capitalize() for region in REGIONS[:4])], rows, "matrix regions")
 
 
 def _leaders(run: Run) -> Html:
@@ -92,10 +133,17 @@ def pages(run: Run) -> Iterator[Page]:
         paragraph(
             "For new work, use today's standards: ",
             joined((run.formulation_link(fluid.standard, "") for fluid in FLUIDS.values()), " and "),
-            ". To see what an old steam table does to your numbers, ",
-            tag("a", "compare it with them", href="compare/index.html"),
-            ". The table names the formulation closest to the measured and evaluated values in each region. Those values "
-            "are old, and a star marks a formulation that was fitted to them, so closest does not mean truest.",
+            ". The table shows how far each other formulation lies from them: the mean and the largest deviation in "
+            "per cent, on a grid of pressure and temperature. You can also ",
+            tag("a", "compare them along isobars", href="compare/index.html"),
+            ".",
+        ),
+        paragraph("Shading, here and below, by the mean deviation: ", legend),
+        _against_standards(run),
+        heading("Closest to the record"),
+        paragraph(
+            "The formulation nearest to the measured and evaluated values in each region. Those values are old, and a "
+            "star marks a formulation that was fitted to them, so closest does not mean truest."
         ),
         _leaders(run),
         heading("Score matrix"),
@@ -108,10 +156,9 @@ def pages(run: Run) -> Iterator[Page]:
             tag("a", "scores.json", href="scores.json"),
             ".",
         ),
-        paragraph("Shading, always by the deviation in per cent: ", legend),
     ]
-    for fluid, about in FLUIDS.items():
-        blocks += [heading(about.label, 3), _matrix(run, fluid)]
+    for fluid in FLUIDS:
+        blocks += [*_matrix(run, fluid, transport=False), *_matrix(run, fluid, transport=True)]
     title = "The classic property data of water, steam and CO₂"
     yield Page(
         "index.md", "Home", blocks, title, wide=True, attachments={"scores.json": scores_json(run.result.scores)}

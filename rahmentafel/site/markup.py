@@ -79,8 +79,13 @@ def _cell(value: Any) -> Html:
 
 def table(headings: Sequence[object], rows: Iterable[Sequence[object]], kind: str = "") -> Html:
     """A table that scrolls sideways where it is too wide."""
-    head = tag("thead", tag("tr", *(tag("th", text, scope="col") for text in headings)))
-    body = tag("tbody", *(tag("tr", *map(_cell, row)) for row in rows))
+    cells = [list(map(_cell, row)) for row in rows]
+    first = dict(enumerate(cells[0])) if cells else {}
+    kinds = ("number" if first.get(i, "").startswith('<td class="number"') else None for i in range(len(headings)))
+    head = tag(
+        "thead", tag("tr", *(tag("th", text, scope="col", class_=k) for text, k in zip(headings, kinds, strict=True)))
+    )
+    body = tag("tbody", *(tag("tr", *row) for row in cells))
     return tag("div", tag("table", head, body, class_=f"data {kind}".strip()), class_="scroll", tabindex=0)
 
 

@@ -1,6 +1,7 @@
 """A page for each scored pair, and the deviation chart that the dataset pages share."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import altair as alt
@@ -53,8 +54,35 @@ def tooltips(*fields: str) -> list[alt.Tooltip]:
     return [alt.Tooltip(f"{name}:N", title=_TOOLTIP[name]) for name in fields]
 
 
-def origin_shape(points: pd.DataFrame) -> Any:
-    return alt.Shape("origin:N", title=None) if 1 < points["origin"].nunique() <= 8 else alt.value("circle")
+def has_shapes(points: pd.DataFrame) -> bool:
+    """Whether the origins are several, yet few enough to have a shape each."""
+    return 1 < points["origin"].nunique() <= 8
+
+
+def origin_shape(shaped: bool) -> Any:
+    return alt.Shape("origin:N", title=None) if shaped else alt.value("circle")
+
+
+@cache
+def _deviation_chart(
+    axis: str, log: bool, unit: str, shaped: bool, barred: bool, legend: tuple[tuple[str, str], ...]
+) -> Any:
+    """Altair is slow to build a chart, and hundreds of pairs share a few. ``legend`` holds formulations and colours."""
+    base = charts.named("points").encode(
+        x=charts.x_axis(axis, charts.T_TITLE if axis == "t" else charts.P_TITLE, log=log),
+        color=charts.formulation_colour(dict(legend), dict(legend)) if legend else alt.Color("colour:N", scale=None),
+    )
+    picked = alt.selection_point(name="picked", fields=["formulation"], bind="legend")
+    dots = base.mark_point(filled=True, size=36 if legend else 55).encode(
+        y=charts.y_axis("deviation", f"Formulation − data, {unit}"),
+        shape=origin_shape(shaped),
+        opacity=alt.condition(picked, alt.value(0.85), alt.value(0.06)) if legend else alt.value(0.85),
+        tooltip=tooltips(*_TOOLTIP),
+        href="link:N",
+    )
+    bars = base.mark_rule(opacity=0.5).transform_filter("isValid(datum.low)").encode(y="low:Q", y2="high:Q")
+    layers = [dots.add_params(picked)] if legend else [bars, dots] if barred else [dots]
+    return charts.specification(alt.layer(charts.zero_line(), *layers))
 
 
 def deviation_charts(run: Run, residuals: pd.DataFrame, axes: str = "tp") -> Html:
@@ -65,32 +93,23 @@ def deviation_charts(run: Run, residuals: pd.DataFrame, axes: str = "tp") -> Htm
     factor = 1 / scale if leading_kind(quantity) == "absolute" else 100 / column(drawn, "value")
     deviation, tolerance = column(drawn, "deviation") * factor, np.abs(column(drawn, "tolerance") * factor)
     points = describe_points(drawn).assign(formulation=drawn["formulation"].tolist(), deviation=deviation)
-    points = points.assign(low=deviation - tolerance, high=deviation + tolerance)
     points["reading"] = [f"{figure_text(value, signed=True)} {unit}" for value in deviation]
-    colour, several = charts.formulation_colour(run.colours, ids), len(ids) > 1
-    picked = alt.selection_point(name="picked", fields=["formulation"], bind="legend")
+    legend = tuple((id, run.colours[id]) for id in ids) if len(ids) > 1 else ()
+    hint = when(legend, "Click the legend to pick a formulation. ")
+    points = points.assign(colour=run.colours[ids[0]], low=deviation - tolerance, high=deviation + tolerance)
+    barred = not legend and bool(np.isfinite(tolerance).any())
+    if barred:
+        # A few very wide tolerances must not flatten all the rest.
+        reach = 1.2 * np.abs(deviation).max() + np.nanmedian(tolerance)
+        cut = (points[["low", "high"]].abs() > reach).any(axis=None)
+        points[["low", "high"]] = points[["low", "high"]].clip(-reach, reach)
+        hint = "Bars are the data's tolerance" + when(cut, ", the longest cut at the edge") + ". "
     figures = []
     for axis in [axis for axis in axes if points[axis].notna().any()]:
-        wide = axis == "p" and points["p"].max() > 30 * points["p"].min()
-        base = charts.named("points").encode(
-            x=charts.x_axis(axis, charts.T_TITLE if axis == "t" else charts.P_TITLE, log=wide),
-            color=colour if several else alt.value(run.colours[ids[0]]),
-        )
-        dots = base.mark_point(filled=True, size=36 if several else 55).encode(
-            y=charts.y_axis("deviation", f"Formulation − data, {unit}"),
-            shape=alt.value("circle") if several else origin_shape(points),
-            opacity=alt.condition(picked, alt.value(0.85), alt.value(0.06)) if several else alt.value(0.85),
-            tooltip=tooltips(*_TOOLTIP),
-            href="link:N",
-        )
-        has_bars = not several and points["low"].notna().any()
-        bars = [base.mark_rule(opacity=0.35).encode(y="low:Q", y2="high:Q")] if has_bars else []
+        wide = bool(axis == "p" and points["p"].max() > 30 * points["p"].min())
+        chart = _deviation_chart(axis, wide, unit, not legend and has_shapes(points), barred, legend)
         caption = f"Deviation of {quantity_name(quantity)} against {'temperature' if axis == 't' else 'pressure'}. "
-        caption += when(has_bars, "Bars are the data's tolerance. ") + when(
-            several, "Click the legend to pick a formulation. "
-        )
-        chart = alt.layer(charts.zero_line(), *bars, dots.add_params(picked) if several else dots)
-        figures.append(charts.embed(chart, caption + "A point links to its printed cell.", points=points))
+        figures.append(charts.embed(chart, f"{caption}{hint}A point links to its printed cell.", points=points))
     return charts.side_by_side(*figures)
 
 

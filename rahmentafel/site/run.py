@@ -4,14 +4,14 @@ import hashlib
 import itertools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from rahmentafel import archive, props, validation
-from rahmentafel.schemas import QUANTITIES
+from rahmentafel.schemas import FLUIDS, QUANTITIES
 from rahmentafel.validation.candidates import Candidate
 from rahmentafel.validation.scoring import Progress, gather, score_all
 from rahmentafel.validation.statistics import readable
@@ -62,6 +62,13 @@ def quantity_name(quantity: str) -> str:
     return label if quantity == "joule_thomson" else label.lower()
 
 
+def mapped_quantities(candidate: Candidate) -> list[str]:
+    """The one or two quantities in which a candidate is held against today's standard."""
+    preferred = ("density", "enthalpy", "viscosity", "thermal_conductivity", "cp", "speed_of_sound")
+    is_standard = candidate.id == FLUIDS[candidate.fluid].standard
+    return [] if is_standard else [name for name in preferred if name in candidate.quantities][:2]
+
+
 @dataclass(frozen=True)
 class Run:
     """Candidates, observations and their scores."""
@@ -69,6 +76,7 @@ class Run:
     candidates: Sequence[Candidate]
     observations: pd.DataFrame
     result: validation.Result
+    _comparisons: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict)
 
     @staticmethod
     def of(
@@ -93,6 +101,12 @@ class Run:
     def shown(self) -> pd.DataFrame:
         """The observations that are drawn: all of them, or a seeded sample of a very large dataset."""
         return self.observations.sample(frac=1, random_state=0).groupby("dataset").head(MOST_POINTS).sort_index()
+
+    def against_standard(self, candidate: Candidate, quantity: str) -> pd.DataFrame:
+        key = (candidate.id, quantity)
+        if key not in self._comparisons:
+            self._comparisons[key] = validation.compare(candidate, FLUIDS[candidate.fluid].standard, quantity)
+        return self._comparisons[key]
 
     def formulation_link(self, id: str, root: str = "../") -> Html:
         swatch = tag("span", class_="swatch", style=f"background:{self.colours[id]}")

@@ -29,7 +29,7 @@ def _detect(content: bytes) -> str:
         guess = from_bytes(sample).best()
         wordy = sum(byte > 127 for byte in sample) > 50
         pages = [guess.encoding] * wordy if guess else []
-        pages += ["cp1252", "cp850", "mac_roman", "shift_jis", "gb18030"]
+        pages += ["cp1252", "cp850", "mac_roman", "shift_jis", "gb18030", "cp949"]
         return max(pages, key=lambda page: sum(map(sample.decode(page, "replace").count, _SIGNS_IN_UNITS)))
     return "utf-8"
 

@@ -7,13 +7,15 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.csv
 import pyarrow.parquet as pq
 
 from rahmentafel.schemas import InputError
@@ -25,8 +27,7 @@ from .options import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, Options
 
 NumberedRow = tuple[int, Sequence[Any]]
 _ROWS_SEARCHED = 200
-_BATCH = 2000
-_COMMENT = re.compile(r"#(?![A-Z]{3}|N/A|\d)")
+_BATCH = 500
 
 
 @dataclass(eq=False)
@@ -86,42 +87,80 @@ def _with_unit_row(header: list[str], below: Sequence[Any]) -> list[str] | None:
     return None
 
 
-def _grid(rows: Iterator[NumberedRow], options: Options, *, typed: bool) -> Grid:
-    """Find the header, and collect the rows under it. ``typed`` cells may be numbers; the others are all text."""
-    head = list(itertools.islice(rows, _ROWS_SEARCHED))
+class _Heading(NamedTuple):
+    names: list[str]
+    as_written: list[str]
+    last_line: int
+
+
+def _heading(head: Sequence[NumberedRow], options: Options) -> _Heading:
     score, position = _find_header(head, options)
     if not score:
         raise _no_header(head)
-    header, body = [_text(cell) for cell in head[position][1]], head[position + 1 :]
-    repeated = list(head[position][1])
-    if body and (joined := _with_unit_row(header, body[0][1])):
-        header, body = joined, body[1:]
-    width, lines = len(header), []
-    cells: list[list[Any]] = [[] for _ in header]
-    for batch in _batches(itertools.chain(body, rows)):
-        kept = []
-        for line, row in batch:
-            if len(row) != width:
-                if any(map(_text, row[width:])) and not _is_comment(row):
-                    raise InputError(
-                        f"Row {line} has {len(row)} cells, but the header has {width}. If its numbers have decimal "
-                        "commas, put them in quotes or separate the columns by semicolons."
-                    )
-                row = [*row[:width], *[""] * (width - len(row))]
-            if row != repeated and (typed or any(row)) and not _is_comment(row):
-                kept.append(row)
-                lines.append(line)
-        for collected, values in zip(cells, zip(*kept, strict=True), strict=False):
-            collected += values
-        _check_size(len(lines), width)
-    return Grid(
-        [_column(name, values, typed) for name, values in zip(header, cells, strict=True)], np.array(lines, np.intp)
+    names = [_text(cell) for cell in head[position][1]]
+    for line, below in head[position + 1 : position + 2]:
+        if joined := _with_unit_row(names, below):
+            return _Heading(joined, names, line)
+    return _Heading(names, names, head[position][0])
+
+
+def _assemble(heading: _Heading, lines: Indices, texts: Sequence[Any], stored: Sequence[Floats] = ()) -> Grid:
+    """The grid of Arrow columns, without comment lines and repetitions of the header."""
+    series = [text.to_pandas().astype("str").str.strip() for text in texts]
+    is_header = np.all([text == name for text, name in zip(series, heading.as_written, strict=True)], axis=0)
+    keep = ~(is_header | _is_comment(series[0]).to_numpy())
+    columns = [
+        Column(name, text[keep].reset_index(drop=True), stored[number][keep] if stored else None)
+        for number, (name, text) in enumerate(zip(heading.names, series, strict=True))
+    ]
+    return Grid(columns, lines[keep])
+
+
+def _collect(heading: _Heading, rows: Iterator[NumberedRow], *, typed: bool) -> Grid:
+    """The rows under the heading. ``typed`` cells may be numbers; the others are all text."""
+    width, count = len(heading.names), 0
+    lines: list[Indices] = [np.empty(0, np.intp)]
+    texts: list[list[Any]] = [[] for _ in range(width)]
+    stored: list[list[Floats]] = [[np.empty(0)] for _ in range(width if typed else 0)]
+    body = itertools.dropwhile(lambda row: row[0] <= heading.last_line, rows)
+    # Batch by batch into arrays: a million Python lists would keep the garbage collector busy.
+    while batch := list(itertools.islice(body, _BATCH)):
+        _check_size(count := count + len(batch), width)
+        lines.append(np.array([line for line, _ in batch], np.intp))
+        fitted = (row if len(row) == width else _fitted(line, row, width) for line, row in batch)
+        for number, cells in enumerate(zip(*fitted, strict=True)):
+            texts[number].append(pa.array(list(map(_text, cells)) if typed else cells, pa.large_string()))
+            if typed:
+                stored[number].append(np.array([x if type(x) in (int, float) else np.nan for x in cells], np.float64))
+    columns = [pa.chunked_array(parts, pa.large_string()) for parts in texts]
+    return _assemble(heading, np.concatenate(lines), columns, [np.concatenate(parts) for parts in stored])
+
+
+def _collect_plain(heading: _Heading, text: str, separator: str) -> Grid:
+    """The same with Arrow's reader, which is ten times as fast. It raises on a row of another width."""
+    names = [str(number) for number in range(len(heading.names))]
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(text.encode()),
+        pyarrow.csv.ReadOptions(use_threads=False, skip_rows=heading.last_line, column_names=names),
+        pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
     )
+    return _assemble(heading, heading.last_line + 1 + np.arange(table.num_rows), table.columns)
 
 
-def _is_comment(row: Sequence[Any]) -> bool:
-    """A line that starts with #, but not with a spreadsheet's error such as #N/A, or with a number such as #12."""
-    return str(row[0]).startswith("#") and _COMMENT.match(row[0]) is not None
+def _fitted(line: int, row: Sequence[Any], width: int) -> list[Any]:
+    """A row padded or cut to the width of the header. Cutting must lose nothing."""
+    if any(map(_text, row[width:])) and not _is_comment(pd.Series([_text(row[0])])).item():
+        raise InputError(
+            f"Row {line} has {len(row)} cells, but the header has {width}. If its numbers have decimal commas, put "
+            "them in quotes or separate the columns by semicolons."
+        )
+    return [*row[:width], *[""] * (width - len(row))]
+
+
+def _is_comment(first_cells: "pd.Series[str]") -> "pd.Series[bool]":
+    """Lines that start with #, but not with a spreadsheet's error such as #N/A, or with a number such as #12."""
+    return first_cells.str.startswith("#") & ~first_cells.str.match(r"#([A-Z]{3}|N/A|[0-9#])")
 
 
 def _check_size(rows: int, columns: int) -> None:
@@ -129,34 +168,22 @@ def _check_size(rows: int, columns: int) -> None:
         raise InputError(f"It has more than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it.")
 
 
-def _batches(rows: Iterator[NumberedRow]) -> Iterator[list[NumberedRow]]:
-    while batch := list(itertools.islice(rows, _BATCH)):
-        yield batch
-
-
-def _column(header: str, cells: list[Any], typed: bool) -> Column:
-    if not typed:
-        return Column(header, pd.Series(cells, dtype="str").str.strip())
-    stored = np.array([cell if type(cell) in (int, float) else np.nan for cell in cells], dtype=np.float64)
-    return Column(header, pd.Series(map(_text, cells), dtype="str"), stored)
-
-
 def _csv_rows(text: str, separator: str) -> Iterator[NumberedRow]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    line = 1
+    line, swallowed_row = 1, re.compile(rf"\n[^\n]*\d[^\n]*{re.escape(separator)}[-+ ]?\d")
     try:
         for row in reader:
-            if reader.line_num > line and sum(cell.count(separator) for cell in row) > 2 * len(row):
+            if (end := reader.line_num) > line and any(map(swallowed_row.search, row)):
                 raise csv.Error("a quotation mark is not closed")
             yield line, row
-            line = reader.line_num + 1
+            line = end + 1
     except csv.Error as error:
         raise InputError(f"Row {line} cannot be split into cells: {error}.") from error
 
 
 def from_text(text: str, options: Options) -> Grid:
     """The separator is the one under which a header is best recognised."""
-    start = "\n".join(line[:20_000] for line in text[:500_000].splitlines()[:_ROWS_SEARCHED])
+    start = "\n".join(line[:20_000] for line in re.split(r"\r\n?|\n", text[:500_000])[:_ROWS_SEARCHED])
 
     def merit(separator: str) -> int:
         rows = [
@@ -166,7 +193,12 @@ def from_text(text: str, options: Options) -> Grid:
 
     merits = {separator: merit(separator) for separator in "\t;,|"}
     separator = max(merits, key=merits.__getitem__) if any(merits.values()) else " " if merit(" ") else ","
-    return _grid(_csv_rows(text, separator), options, typed=False)
+    heading = _heading(list(itertools.islice(_csv_rows(start, separator), _ROWS_SEARCHED)), options)
+    _check_size(max(text.count("\n"), text.count("\r")), len(heading.names))
+    if '"' not in text and separator != " ":  # then each line is one row, and line numbers are easy to keep
+        with suppress(pa.ArrowInvalid):
+            return _collect_plain(heading, text, separator)
+    return _collect(heading, _csv_rows(text, separator), typed=False)
 
 
 def _sheet_rows(sheet: Any) -> Iterator[NumberedRow]:
@@ -195,7 +227,7 @@ def from_workbook(path: Path, options: Options, notes: list[str]) -> Grid:
             name = require_known("sheet", options.sheet, sheets) if options.sheet else next(iter(usable or sheets))
             if len(sheets) > 1:
                 notes.append(f"Read the sheet {name!r} of {list(sheets)}; --sheet picks another.")
-            return _grid(_sheet_rows(sheets[name]), options, typed=True)
+            return _collect(_heading(heads[name], options), _sheet_rows(sheets[name]), typed=True)
     except InputError:
         raise
     except Exception as error:  # openpyxl raises many kinds on a damaged file

@@ -114,6 +114,8 @@ def _uncertainty_header(text: str) -> Header | None:
 
 def parse_header(text: str) -> Header | None:
     """The meaning of a header, or None. ``u`` is an uncertainty unless its unit is that of an energy."""
+    if not any(map(str.isalpha, text.replace("e", ""))) and "±" not in text:  # a number
+        return None
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("″", " vap sat ").replace("′", " liq sat "))
     text = text.strip().lstrip("#").replace("+/-", "±")[:200]
     value = _value_header(text)

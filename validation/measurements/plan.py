@@ -78,7 +78,7 @@ def _with_units(measures: list[Measure], grid: Grid) -> list[Measure]:
         (sound if measure.units or is_unit_of(measure.header.unit, measure.quantity) else unsound).append(measure)
     for measure in unsound:
         namesake = any(other.quantity == measure.quantity for other in sound)
-        if not namesake and any(measure.column.text != ""):
+        if not namesake and (measure.quantity == "temperature" or measure.column.text.str.contains("[0-9]").any()):
             example = f"{measure.quantity} [{QUANTITIES[measure.quantity].unit}]"
             problem = "it has no unit."
             if measure.header.unit:

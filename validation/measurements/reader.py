@@ -78,7 +78,7 @@ def read_with_notes(path: str | os.PathLike[str], options: Options) -> tuple[pd.
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}.") from error
     except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+        raise InputError(" ".join([f"{name}: {error}", *(note for note in notes if "--encoding" in note)])) from error
     if frame["fluid"].nunique() > 1 and frame["dataset"].nunique() == 1:
         frame["dataset"] = frame["dataset"] + "-" + frame["fluid"]
     return frame, [f"{name}: {note}" for note in notes]

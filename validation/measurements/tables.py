@@ -16,6 +16,7 @@ FLUID_NAMES = {"water": "water", "h2o": "water", "steam": "water", "co2": "co2",
 _PHASES = {"liquid": "liquid", "liq": "liquid", "l": "liquid", "supercritical": "supercritical"} | dict.fromkeys(
     ("vapour", "vapor", "vap", "gas", "steam", "v", "g"), "vapour"
 )
+_SUMMARY_ROWS = ("total", "sum", "summe", "mean", "average", "mittelwert")
 _MOST_LISTED = 10
 
 
@@ -99,10 +100,16 @@ def from_grid(grid: Grid, options: Options, notes: list[str]) -> pd.DataFrame:
     """One observation for each filled cell of a property column."""
     plan = make_plan(grid, options, notes)
     fluid, rows = _fluid_rows(grid, plan, options.fluid, notes)
+    summary = grid.columns[0].text.str.lower().str.rstrip(":").isin(_SUMMARY_ROWS).to_numpy()
+    if summary.any():
+        notes.append(f"Skipped the summary rows {', '.join(map(str, grid.lines[summary][:_MOST_LISTED]))}.")
+        rows = rows & ~summary
     reader = _Reader(grid, plan, fluid, options)
     values = [reader.read(measure, rows) for measure in plan.values]
     filled = rows & ~np.all([empty for _, empty in values], axis=0)
-    shared = pd.DataFrame({"line": grid.lines, "origin": _label(plan, "origin")})
+    shared = pd.DataFrame({"line": grid.lines})
+    if (origin := _label(plan, "origin")) is not None:
+        shared["origin"] = origin
     for name, measure in plan.coordinates.items():
         shared[name], empty = reader.read(measure, filled)
         reader.fault(measure.column, filled & empty, f"is empty, but the row needs a {name}")
@@ -114,7 +121,7 @@ def from_grid(grid: Grid, options: Options, notes: list[str]) -> pd.DataFrame:
         shared["pressure"] = parse_value(options.pressure, "pressure")
     if (evidence := _label(plan, "evidence")) is not None:
         shared["evidence"] = evidence.str.lower()
-    shared["phase"] = options.phase
+    shared["phase"] = pd.Series(options.phase, index=shared.index, dtype="str")
     if (phases := _label(plan, "phase")) is not None:
         shared["phase"] = phases.str.lower().map(_PHASES).where(phases.notna(), options.phase)
         strange = filled & (phases.notna() & shared["phase"].isna()).to_numpy()

@@ -1,6 +1,7 @@
 """The pure-water and pure-CO2 blocks of a ThermoML file."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -123,8 +124,11 @@ def _rows(block: Element, number: int, described: Element, fluid: str) -> Iterat
 
 
 def _parse(content: bytes) -> Element:
+    # Expat knows no multi-byte code page, so a declared one is decoded here.
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)", content)
     try:
-        root: Element = ElementTree.fromstring(content)
+        legacy = declared and not declared[1].lower().startswith(b"utf")
+        root: Element = ElementTree.fromstring(content.decode(declared[1].decode()) if declared and legacy else content)
     except DefusedXmlException as error:
         raise InputError("It declares XML entities, which are refused. ThermoML needs none.") from error
     except (ParseError, ValueError, LookupError) as error:

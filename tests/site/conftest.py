@@ -1,0 +1,81 @@
+"""One site, built with a user's model and data whose names are hostile markup, served from a subfolder."""
+
+import functools
+import http.server
+import os
+import shutil
+import threading
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from rahmentafel.cli import main
+
+HOSTILE = '<img src=x onerror="window.hacked=1"></script>[a](b)'
+MODEL = f"""
+class Gas:
+    id = {HOSTILE!r}
+    def density(self, pressure, temperature):
+        return pressure / (461.5 * temperature)
+"""
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    root = tmp_path_factory.mktemp("host")
+    (root / "model.py").write_text(MODEL)
+    data = root / ("mine.csv" if os.name == "nt" else "<img src=x onerror=hacked=1>.csv")
+    data.write_text(f"T_K;p_bar;rho_kg_m3;origin\n500;1;0.435;{HOSTILE}\n600;2;0.724;other\n")
+    options = ["--model", f"{root / 'model.py'}:Gas", "--data", str(data), "--fluid", "water"]
+    with pytest.raises(SystemExit) as exit:
+        main(["site", "--out", str(root / "sub" / "folder"), *options])
+    assert exit.value.code == 0
+    return root / "sub" / "folder"
+
+
+@pytest.fixture(scope="session")
+def address(site):
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    with http.server.ThreadingHTTPServer(
+        ("127.0.0.1", 0), functools.partial(Handler, directory=site.parents[1])
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/sub/folder/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Opens a page once its charts are drawn. A console error or an outside request fails the test."""
+    faults, pages = [], []
+
+    def block(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def open_page(path, width=1300, scheme="light"):
+        page = browser.new_page(viewport={"width": width, "height": 900}, color_scheme=scheme)
+        pages.append(page)
+        page.route(lambda url: not url.startswith(address), block)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(address + path)
+        page.wait_for_function("!document.querySelector('.chart:not([data-drawn])')")
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert faults == []

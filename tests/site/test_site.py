@@ -1,0 +1,143 @@
+import json
+import re
+from html.parser import HTMLParser
+from urllib.parse import unquote
+
+import pytest
+from playwright.sync_api import expect
+
+from rahmentafel.schemas import InputError
+from rahmentafel.site import folder
+
+PAIR = "pairs/iaps-1977-industrial--scheffler-1979-skeleton--thermal_conductivity.html"
+CHARTS = {
+    "index.html": 0,
+    PAIR: 2,
+    "compare/index.html": 2,
+    "datasets/index.html": 0,
+    "datasets/scheffler-1979-saturation.html": 3,
+    "datasets/kazavchinskii-1958-enthalpy.html": 2,
+    "datasets/meyer-pittroff-1973-cv-series.html": 0,
+    "formulations/ifc-1967.html": 2,
+    "formulations/iaps-1977-scientific.html": 1,
+    "articles/mayinger-1962.html": 2,
+    "articles/reimann-1968.html": 2,
+    "articles/meyer-pittroff-1973.html": 8,
+    "articles/scheffler-1979.html": 2,
+    "articles/errata.html": 0,
+    "methods.html": 0,
+    "api.html": 0,
+}
+
+
+class Links(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.links, self.ids = set(re.findall(r'"link":"([^"]+)"', text)), {""}
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        named = dict(attributes)
+        self.ids.add(named.get("id"))
+        self.links |= {named[key] for key in ("href", "src") if named.get(key)}
+
+
+def test_no_link_is_broken_not_even_from_a_point_to_its_cell(site):
+    pages = {path: Links(path.read_text("utf-8")) for path in site.rglob("*.html") if path.name != "404.html"}
+    broken = []
+    for path, page in pages.items():
+        for link in (link for link in page.links if not link.startswith("https://")):
+            file, _, anchor = unquote(link).partition("#")
+            target = (path.parent / file).resolve() if file else path
+            if not target.is_file() or (anchor and anchor not in pages[target].ids):
+                broken.append((path.name, link))
+    assert len(pages) > 180 and broken == []
+
+
+def test_the_matrix_links_every_scored_pair(site):
+    scored = [
+        row for row in json.loads((site / "scores.json").read_text("utf-8"))["scores"] if row["outcome"] == "scored"
+    ]
+    home = (site / "index.html").read_text("utf-8")
+    assert len(set(re.findall(r'href="(pairs/[^"]+)"', home))) == len(scored)
+    assert "Not scored: needs the solid phase" in home
+
+
+@pytest.mark.parametrize("path", CHARTS)
+@pytest.mark.parametrize(("width", "scheme"), [(1300, "light"), (375, "dark")])
+def test_pages_draw_and_fit(visit, path, width, scheme):
+    page = visit(path, width, scheme)
+    charts = page.locator(".chart").all()
+    assert len(charts) == CHARTS[path]
+    for chart in charts:
+        assert chart.locator(".role-mark path").count() > 3 and chart.locator(".role-axis-title").count() == 2
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_two_clicks_lead_from_the_matrix_to_a_printed_cell(visit):
+    page = visit("index.html")
+    page.click(f'a[href="{PAIR}"]')
+    point = page.locator('.mark-symbol path[aria-label*="line 174, field 9"]').first
+    point.dispatch_event("pointermove")
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(
+        re.compile(r"625\.0 mW.*skeleton table.*line 174", re.S)
+    )
+    point.dispatch_event("click")
+    expect(page.locator("td:target")).to_have_text("625.0")
+
+
+def test_the_comparisons_controls(visit):
+    page = visit("compare/index.html")
+    lines = page.locator(".chart").first.locator(".mark-line path")
+    before = lines.count()
+    page.uncheck('input[value="ifc-1967"]')
+    expect(lines).to_have_count(before - 1)
+    page.select_option('[name="fluid"]', "co2")
+    page.select_option('[name="quantity"]', "cp")
+    expect(lines).to_have_count(2)
+    expect(page.locator(".chart").first).to_contain_text("Isobaric heat capacity, kJ/(kg K)")
+
+
+def test_errata_filter_and_sort(visit):
+    page = visit("articles/errata.html")
+    rows = page.locator("tbody tr:visible")
+    page.fill(".filtered input", "3132.739")
+    expect(rows).to_have_count(1)
+    page.fill(".filtered input", "")
+    page.select_option(".filtered select", "lost")
+    assert 0 < rows.count() == rows.filter(has_text="✕ lost").count()
+    page.click('thead button:text("Line")')
+    lines = [int(re.match(r"\d+", text)[0]) for text in rows.locator("td:nth-child(2)").all_inner_texts()]
+    assert lines == sorted(lines)
+
+
+def test_charts_follow_the_colour_scheme(visit):
+    page = visit(PAIR)
+    title = page.locator(".role-axis-title text").first
+    light = title.get_attribute("fill")
+    page.click('label[title="Switch to dark"]')
+    expect(title).not_to_have_attribute("fill", light)
+
+
+def test_users_text_stays_text(site, visit):
+    assert not [path.name for path in site.rglob("*.html") if "<img src=x" in path.read_text("utf-8")]
+    (pair,) = site.glob("pairs/img-*--img-*.html")
+    page = visit(f"pairs/{pair.name}")
+    page.locator(".role-mark.mark-symbol path").first.dispatch_event("pointermove")
+    expect(page.locator("#vg-tooltip-element")).to_contain_text("<img src=x")
+    expect(page.locator("h1")).to_contain_text("</script>[a](b)")
+    page.locator(".md-search__input").press_sequentially("onerror")
+    expect(page.locator(".md-search-result__item").first).to_be_visible()
+    assert page.evaluate("window.hacked") is None
+
+
+def test_a_rebuild_removes_its_own_files_only(tmp_path):
+    out = tmp_path / "out"
+    for name in ("old.html", "new.html"):
+        (built := tmp_path / f"built-{name}").mkdir()
+        (built / name).write_text(name)
+        folder.publish(built, out)
+        (out / "CNAME").write_text("mine")
+    assert {path.name for path in out.iterdir()} == {folder.MANIFEST, "CNAME", "new.html"}
+    with pytest.raises(InputError, match="not empty"):
+        folder.publish(built, tmp_path)

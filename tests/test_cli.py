@@ -1,0 +1,119 @@
+import io
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+
+GOOD = "T_K,p_MPa,rho_kg_m3\n300,0.1,996.556\n350,10,978.08\n500,0.1,0.43514\n"
+MODEL = """
+from rahmentafel import props
+def thermal_conductivity(pressure, temperature):
+    print("chatter")
+    return {factor} * props.get("iaps-1977-industrial").state(pressure=pressure, temperature=temperature).thermal_conductivity
+"""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["show", "scheffler-1979-skelton"], "scheffler-1979-skeleton"),
+        (["show", "scheffler-1979-skeleton", "--cell", "9:9"], "Its lines are 168 to 200"),
+        (["show", "scheffler-1979-skeleton", "--cell", "x"], "LINE:FIELD"),
+        (["export", "scheffler-1979-skeleton", "--format", "doc"], "parquet"),
+        (["export", "scheffler-1979-skeleton", "--out", "good.csv/x"], "Cannot write"),
+        (["audit", "."], "none of the transcripts"),
+        (["eval", "ifc-1968", "--pressure", "1 bar", "--temperature", "300 K"], "not available"),
+        (["eval", "ifc-1967", "--pressure", "250", "--temperature", "300 K"], "has no unit"),
+        (["eval", "ifc-1967", "--pressure", "2 barg", "--temperature", "300 K"], "gauge"),
+        (["eval", "ifc-1967", "--pressure", "1 bar", "--temperature", "5000 K"], "1073.15"),
+        (["eval", "ifc-1967", "--pressure", "1 bar"], "Give one of"),
+        (["compare", "ifc-1967", "span-wagner-1996"], "describes co2"),
+        (["score", "missing.csv", "--fluid", "water"], "no such file"),
+        (["score", "good.csv"], "--fluid"),
+        (["score", "good.csv", "--fluid", "air"], "Unknown fluid"),
+        (["score", "good.csv", "--fluid", "water", "--residuals", "good.csv"], "overwrite"),
+        (["validate", "--model", "nowhere:density"], "No module named"),
+        (["validate", "--model", "math:pi"], "is not a model"),
+        (["validate", "--model", "coolprop:NONSENSE"], "NONSENSE"),
+        (["validate", "--baseline", "good.csv"], "not JSON"),
+        (["drop", "--pressure", "25 bar", "--temperature", "550 C", "--end-pressure", "30 bar"], "above the starting"),
+        (["fit", "good.csv", "--fluid", "water", "--out", "a.json"], "too few"),
+        (
+            ["skeleton", "good.csv", "--auxiliary", "ifc-1967", "--temperatures", "300 K", "--pressures", "1 bar"],
+            "No rating",
+        ),
+        (["site", "--out", "."], "is not empty"),
+    ],
+)
+def test_bad_input_is_named_and_exits_with_2(cli, arguments, cause):
+    Path("good.csv").write_text(GOOD)
+    status, out, err = cli(*arguments)
+    assert (status, out) == (2, "")
+    assert cause in err
+    assert Path("good.csv").read_text() == GOOD
+
+
+def test_show_marks_damaged_cells_and_tells_a_history(cli):
+    table = cli("show", "scheffler-1979-skeleton").out
+    assert "50 [c]" in table and "571.3 [x]" in table
+    history = cli("show", "scheffler-1979-skeleton", "--cell", "174:9").out
+    assert "75 → 50" in history and "0.625 W/(m K) at 523.15 K, 5000000 Pa" in history
+
+
+@pytest.mark.parametrize(("units", "enthalpy"), [("si", "3337030"), ("technical", "797.03"), ("us", "1434.6")])
+def test_eval_prints_the_published_enthalpy_in_each_system(cli, units, enthalpy):
+    state = ("--pressure", "250 bar", "--temperature", "1022 °F")
+    assert enthalpy in cli("eval", "ifc-1967", *state, "--units", units).out
+
+
+def test_eval_side_by_side_keeps_the_formulations_that_answer(cli):
+    status, out, err = cli(
+        "eval", "mayinger-1962", "ifc-1967", "--pressure", "1 at", "--temperature", "20 C", "--format", "json"
+    )
+    assert status == 0 and "range of mayinger-1962" in err
+    assert [row["density"] and round(row["density"]) for row in json.loads(out)] == [None, 998]
+
+
+def test_score_prints_a_list_of_rows_and_keeps_formulas_out_of_csv(cli):
+    Path("=cmd.csv").write_text(GOOD)
+    rows = json.loads(cli("score", "=cmd.csv", "--fluid", "water", "--format", "json").out)
+    (standard,) = (row for row in rows if row["formulation"] == "iapws-1995")
+    assert len(rows) == 15 and standard["n"] == 3 and standard["max_percent"] < 0.01
+    table = pd.read_csv(io.StringIO(cli("score", "=cmd.csv", "--fluid", "water", "--format", "csv").out))
+    assert set(table["dataset"]) == {"'=cmd"}
+
+
+def test_a_worse_model_fails_the_baseline_and_does_not_replace_it(cli):
+    Path("mine.py").write_text(MODEL.format(factor=1))
+    options = ("validate", "--model", "mine.py:thermal_conductivity", "--only-models")
+    first = cli(*options, "--out", "before")
+    assert first.status == 0 and "chatter" not in first.out
+    stored = Path("before/scores.json").read_text()
+    assert cli(*options, "--baseline", "before/scores.json", "--out", "same").status == 0
+    assert Path("same/scores.json").read_text() == stored
+
+    Path("mine.py").write_text(MODEL.format(factor=1.05))
+    status, out, _ = cli(*options, "--baseline", "before/scores.json", "--out", "after")
+    assert status == 1 and "mine.py:thermal_conductivity on scheffler-1979-skeleton" in out
+    assert ElementTree.parse("after/junit.xml").find("testsuite").get("failures") == "2"
+    assert "aad_percent rose" in Path("after/summary.md").read_text()
+    assert cli(*options, "--baseline", "before/scores.json", "--out", "before").status == 1
+    assert Path("before/scores.json").read_text() == stored
+
+
+def test_two_files_of_one_name_stay_apart(cli):
+    for folder in ("a", "b"):
+        Path(folder).mkdir()
+        Path(folder, "water.csv").write_text(GOOD)
+    assert (
+        cli("validate", "--formulation", "ifc-1967", "--data", "a", "--data", "b/water.csv", "--out", "r").status == 0
+    )
+    assert pd.read_parquet("r/scores.parquet")["dataset"].tolist()[-2:] == ["water", "water-2"]
+
+
+def test_build_reconciles_and_writes(cli):
+    status, out, _ = cli("build", "--out", "fresh")
+    assert status == 0 and "checks hold" in out
+    assert len(pd.read_parquet("fresh/scheffler-1979-weighting.parquet")) == 51
