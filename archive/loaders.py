@@ -66,7 +66,7 @@ def records(id: str, all_rows: bool = False) -> pd.DataFrame:
 def layout(id: str) -> pd.DataFrame:
     """Each field of the printed table with its row, column, heading, corrected text, status and reason."""
     frame = shipped("layout")
-    return frame[frame["dataset"] == describe(id)["printed_with"]].reset_index(drop=True)
+    return frame[frame["dataset"] == str(describe(id)["printed_with"])].reset_index(drop=True)
 
 
 def table(id: str, all_rows: bool = False) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def every_file(folder: Path) -> None:
 def skeleton(folder: Path) -> None:
     data = read(folder / "thermoml-xml-samples" / "s10765-014-1598-0.xml", "water")
     grid = {"temperatures": np.array([25, 50, 75, 100, 125]) + 273.15, "pressures": [1e5, 50e5, 100e5, 150e5]}
-    built = build_skeleton(data, "iaps-1977-industrial", ratings={data["origin"].iloc[0]: 2}, **grid)  # type: ignore[arg-type]
+    built = build_skeleton(data, "iaps-1977-industrial", ratings={data["origin"].iloc[0]: 2}, **grid)
     filled = built.table.dropna(subset="value").assign(fluid="water")
     print(f"Skeleton table: {len(data)} measurements fill {len(filled)} of {len(built.table)} grid points.")
     show("", [validation.score("iapws-1995", filled).scores], ["formulation"])

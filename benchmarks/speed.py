@@ -71,7 +71,7 @@ def report_speed() -> None:
     p2, T2 = even_states(props.get("meyer-pittroff-1973"), STATES)
     water, co2, both = {"pressure": p, "temperature": T}, {"pressure": p2, "temperature": T2}, ["density", "enthalpy"]
     if97 = "IF97::Water"
-    jobs = [
+    jobs: list[tuple[str, str, list[str], dict[str, Floats], str, Callable[[], float], int | None]] = [
         ("ifc-1967", "ρ and h from p, T", both, water, "seuif97", lambda: seuif97_time(p, T), 1),
         ("ifc-1967", "T from p, s", ["temperature"], {"pressure": p, "entropy": s}, "CoolProp IF97",
          lambda: coolprop_time(if97, ["T"], "P", p, "S", s), 5),

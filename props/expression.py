@@ -107,7 +107,7 @@ class Expression:
         terms = dict(zip(self.detail, others, strict=True))
         through_x = polynomial(x, {n - 1: n * c for n, c in terms.items()})
         through_coefficients = polynomial(x, {n: c.derivative(by) for n, c in terms.items()})
-        return dx * through_x + through_coefficients
+        return _lift(dx * through_x + through_coefficients)
 
 
 def _node(operation: str, operands: tuple[Expression, ...] = (), detail: Any = None) -> Expression:

@@ -1,7 +1,7 @@
 """Density from pressure for a Helmholtz potential, on the right branch.
 
-A fitted isotherm may wave up and down inside the dome and turn over at high density, so it can have many roots. One scan
-of the surface finds where the vapour and the liquid branch begin and end; each search then stays on its branch.
+A fitted isotherm may wave up and down inside the dome and turn over at high density, so it can have many roots. One
+scan of the surface finds where the vapour and the liquid branch begin and end; each search then stays on its branch.
 """
 
 from functools import cached_property

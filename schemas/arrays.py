@@ -20,7 +20,7 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
         if np.iscomplexobj(source):
             raise TypeError("complex")
         if isinstance(source, np.ma.MaskedArray):
-            source = source.astype(float).filled(np.nan)
+            source = np.ma.filled(source.astype(float), np.nan)
         elif hasattr(source, "iloc"):
             source = source.to_numpy(dtype=float, na_value=np.nan)
         return np.asarray(source, dtype=np.float64)

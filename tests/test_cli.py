@@ -11,7 +11,8 @@ MODEL = """
 from rahmentafel import props
 def thermal_conductivity(pressure, temperature):
     print("chatter")
-    return {factor} * props.get("iaps-1977-industrial").state(pressure=pressure, temperature=temperature).thermal_conductivity
+    state = props.get("iaps-1977-industrial").state(pressure=pressure, temperature=temperature)
+    return {factor} * state.thermal_conductivity
 """
 
 

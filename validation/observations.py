@@ -1,5 +1,6 @@
 """Checks and completes a table of observations, whoever made it."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ _DEFAULTS: dict[str, Any] = {
     "evidence": "measured",
     "status": "ok",
 }
-_CHOICES = {
+_CHOICES: dict[str, Iterable[str]] = {
     "fluid": FLUIDS,
     "quantity": QUANTITIES,
     "temperature_scale": SCALES,
@@ -61,7 +62,7 @@ def complete(observations: pd.DataFrame) -> pd.DataFrame:
     if missing := [name for name in _REQUIRED if name not in observations]:
         raise InputError(f"The observations lack the columns {', '.join(missing)}.")
     given = observations.reset_index(drop=True)
-    defaults = _DEFAULTS | {"line": pd.Series(given.index + 1), "field": 1}
+    defaults: dict[str, Any] = _DEFAULTS | {"line": pd.Series(given.index + 1), "field": 1}
     frame = pd.DataFrame(index=given.index)
     for name, spelling in OBSERVATION_COLUMNS.items():
         dtype, default = pd.api.types.pandas_dtype(spelling), defaults.get(name)

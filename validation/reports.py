@@ -30,7 +30,7 @@ def markdown_text(text: object) -> str:
 
 def markdown_table(frame: pd.DataFrame) -> str:
     """A table whose cells and headings are all escaped."""
-    rows = [frame.columns, ["---"] * len(frame.columns), *frame.to_numpy()]
+    rows = [list(frame.columns), ["---"] * len(frame.columns), *frame.to_numpy().tolist()]
     return "".join("| " + " | ".join(map(markdown_text, row)) + " |\n" for row in rows)
 
 

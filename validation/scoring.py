@@ -59,7 +59,7 @@ class Result:
         return breakdown(self.residuals, ["formulation", "dataset", "quantity", "region"])
 
     def ranking(self, by: Sequence[str] = (), seed: int = 0) -> pd.DataFrame:
-        """Rank by mean absolute deviation, for each fluid and quantity and for each of ``by`` (dataset, region, origin).
+        """Rank by mean absolute deviation, within each fluid, quantity and ``by`` (dataset, region or origin).
 
         Only measured and evaluated values count, a repeated value counts once, and only points that all the ranked
         formulations cover. ``low`` and ``high`` bound a 95 % bootstrap interval.
@@ -99,7 +99,8 @@ def _score_pair(
     if candidate.fluid != labels["fluid"] or quantity not in candidate.quantities:
         tick(len(points))
         return row | {"outcome": "another fluid" if candidate.fluid != labels["fluid"] else "quantity not given"}, None
-    parts, applied = [], {}
+    parts = []
+    applied: dict[str, None] = {}
     for start in range(0, len(points), _CHUNK):
         prediction, notes = predict(candidate, quantity, points.iloc[start : start + _CHUNK])
         parts.append(prediction)

@@ -26,6 +26,6 @@ def screen() -> pd.DataFrame:
     """The usable observations that lie further from today's standard than the threshold of their quantity."""
     standards = [FormulationCandidate(props.get(fluid.standard)) for fluid in FLUIDS.values()]
     residuals = score_all(standards, archive.observations()).residuals
-    outlying = np.abs(residuals["deviation_percent"]) > residuals["quantity"].map(THRESHOLDS)
+    outlying = residuals["deviation_percent"].abs() > residuals["quantity"].map(THRESHOLDS)
     shown = ["dataset", "line", "field", "printed", "origin", "temperature", "pressure", "region", "deviation_percent"]
     return residuals.loc[outlying, shown].reset_index(drop=True)

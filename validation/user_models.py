@@ -201,9 +201,9 @@ def as_candidate(
 ) -> Candidate:
     """Make anything scorable.
 
-    ``model`` is a formulation or its id, ``module:object``, ``coolprop:BACKEND`` or ``BACKEND::Fluid``, the JSON file of
-    a fitted equation, a function, or an object. ``fluid`` applies to a model that has no such attribute, and is water
-    if not given. ``quantity`` says what a plain function returns; ``default_quantity`` serves if nothing else does.
+    ``model`` is a formulation or its id, ``module:object``, ``coolprop:BACKEND`` or ``BACKEND::Fluid``, the JSON file
+    of a fitted equation, a function, or an object. ``fluid`` applies to a model that has no such attribute, and is
+    water if not given. ``quantity`` says what a plain function returns; ``default_quantity`` is the last resort.
     """
     if isinstance(model, str | Path):
         reference = str(model)

@@ -102,7 +102,7 @@ def transcribe(id: str, transcript: Path, data: Path = store.DATA) -> Path:
 
 
 def audit(folder: Path, data: Path = store.DATA) -> tuple[int, list[str]]:
-    """Hold the articles' transcriptions against a folder of transcripts. Returns the fields compared, and the faults."""
+    """Hold the transcriptions against a folder of transcripts. Returns the number of fields, and the faults."""
     sources = {id: source for id, source in read_toml(data / "sources.toml").items() if "sha256" in source}
     if not any((folder / f"{id}.txt").is_file() for id in sources):
         raise InputError(f"{folder} holds none of the transcripts: {', '.join(f'{id}.txt' for id in sources)}.")

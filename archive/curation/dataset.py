@@ -149,9 +149,8 @@ class Dataset:
         if "named" in block:
             return
         columns = self.spec.get("columns", {}) | block.get("columns", {})
-        spans = {
-            line: int(label) for label, ranges in self.spec.get("spans", {}).items() for r in ranges for line in inclusive(r)
-        }  # fmt: skip
+        labelled = self.spec.get("spans", {}).items()
+        spans = {line: int(label) for label, ranges in labelled for span in ranges for line in inclusive(span)}
         for step, index in enumerate(inclusive(block.get("lines") or block["fields"])):
             entries, own = {"step": step} | shared, []
             for name, reference in columns.items():

@@ -105,7 +105,7 @@ def records(dataset: Dataset, datasets: Mapping[str, Dataset], *, si: bool) -> p
         rows.append(
             values | {"status": status, "reason": reason, "damaged": damaged} | _provenance(dataset, *row.anchor)
         )
-    frame = pd.DataFrame(rows).drop(columns=dataset.spec.get("omit", []))
+    frame: pd.DataFrame = pd.DataFrame(rows).drop(columns=dataset.spec.get("omit", []))
     last = ["status", "reason", "damaged", "dataset", "source", "table", "line", "field", "printed"]
     whole = dict.fromkeys(dataset.spec.get("whole", []), "Int64")
     return frame[[*frame.columns.drop(last), *last]].astype({"reason": "str", "damaged": "str"} | whole)

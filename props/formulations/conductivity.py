@@ -74,11 +74,13 @@ def scientific_1985(points: Points, base: Model, *, Tstar: float) -> Floats:
 
 def _industrial_equations(R: str) -> tuple[str, ...]:
     return (
-        r"\lambda = \lambda_0 + \bar\lambda + \Delta\lambda, \quad \bar T = T/T^*, \quad \bar\rho = \rho/\rho^* \quad (1)",
+        r"\lambda = \lambda_0 + \bar\lambda + \Delta\lambda, \quad \bar T = T/T^*,"
+        r" \quad \bar\rho = \rho/\rho^* \quad (1)",
         r"\lambda_0 = \sqrt{\bar T}\sum_{i=0}^{3}a_i\bar T^i, \quad \bar\lambda = b_0 + b_1\bar\rho"
         r" + b_2\exp[B_1(\bar\rho+B_2)^2] \quad (2), (3)",
         r"\Delta\lambda = (d_1\bar T^{-10}+d_2)\bar\rho^{1.8}\exp[C_1(1-\bar\rho^{2.8})]"
-        r" + d_3S\bar\rho^Q\exp\left[\frac{Q}{R}(1-\bar\rho^R)\right] + d_4\exp(C_2\bar T^{1.5}+C_3\bar\rho^{-5}) \quad (4)",
+        r" + d_3S\bar\rho^Q\exp\left[\frac{Q}{R}(1-\bar\rho^R)\right]"
+        r" + d_4\exp(C_2\bar T^{1.5}+C_3\bar\rho^{-5}) \quad (4)",
         r"Q = 2 + C_5\Delta T^{-0.6}, \quad " + R + r", \quad \Delta T = |\bar T-1| + C_4 \quad (5), (6), (9)",
         r"S = 1/\Delta T \text{ for } \bar T \geq 1, \quad S = C_6\Delta T^{-0.6} \text{ below} \quad (7)",
     )
@@ -98,7 +100,10 @@ def _scientific_equations(scale: str, dilute: str, factor: str) -> tuple[str, ..
 _NAME = "thermal_conductivity"
 _RANGE = Range(273.15, 1073.15, 100e6)
 _ARTICLE = "K. Scheffler, N. Rosner, J. Straub and U. Grigull, Die Wärmeleitfähigkeit von Wasser und Wasserdampf"
-_RELEASE_1998 = "IAPWS, Revised Release on the IAPS Formulation 1985 for the Thermal Conductivity of Ordinary Water Substance, 1998."
+_RELEASE_1998 = (
+    "IAPWS, Revised Release on the IAPS Formulation 1985 for the Thermal Conductivity of Ordinary Water "
+    "Substance, 1998."
+)
 
 IAPS_1977_INDUSTRIAL = Formulation(
     id="iaps-1977-industrial",
@@ -148,6 +153,7 @@ IAPWS_1998_INDUSTRIAL = replace(
     ),
     equation_of_state=IAPWS_IF97,
     temperature_scale="ITS-90",
+    scale_basis="inferred",
     notes=("The equation of 1977 with another T* and R = Q + 1.",),
     equations=_industrial_equations("R = Q + 1"),
 )
@@ -161,6 +167,7 @@ IAPWS_1998_SCIENTIFIC = replace(
     model=PairedModel(_NAME, partial(scientific_1985, Tstar=cs["Tstar_its90"]), _RANGE, IAPWS_1995.model),
     equation_of_state=IAPWS_1995,
     temperature_scale="ITS-90",
+    scale_basis="inferred",
     notes=("The equation of 1977 rescaled, with another T* and the viscosity of 1985.",),
     equations=_scientific_equations(r"\frac{\lambda}{\lambda^*}", "L", r"\frac{\bar C}{\mu_0\mu_1}"),
 )

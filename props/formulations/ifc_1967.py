@@ -190,7 +190,8 @@ IFC_1967 = Formulation(
         r"P_m^{(t)} = C_{m1}\chi + \sum_{n=2}^{t}C_{mn}\chi^{1-n} + C_{m,t+1}\ln\chi",
         r"\psi_3 = C_{00} + P_0^{(11)} + P_1^{(6)}(\theta-1) + P_2^{(7)}(\theta-1)^2 + P_3^{(9)}(\theta-1)^3"
         r" + (C_{40}+C_{41}\chi^{-5})\theta^{-23}(\theta-1)",
-        r"\quad + C_{50}\theta\ln\theta + \chi^6\sum_{n=0}^{4}C_{6n}\theta^{-2-n} + \sum_{n=0}^{8}C_{7n}(\theta-1)^{n+1}",
+        r"\quad + C_{50}\theta\ln\theta + \chi^6\sum_{n=0}^{4}C_{6n}\theta^{-2-n}"
+        r" + \sum_{n=0}^{8}C_{7n}(\theta-1)^{n+1}",
         r"\psi_4 = \psi_3 + \sum_{m=3}^{4}\sum_{n=0}^{4}D_{mn}y^m\chi^{-n} + y^{32}\sum_{n=0}^{2}D_{5n}\chi^n,"
         r" \quad y = \frac{1-\theta}{1-\theta_1}",
     ),

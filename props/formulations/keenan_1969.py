@@ -77,7 +77,8 @@ KEENAN_1969 = Formulation(
         "follows equal Gibbs energies, since the separate equation would give one phase only.",
     ),
     equations=(
-        r"\psi = \psi_0 + RT(\ln\rho + \rho Q), \quad \tau = 1000/T; \quad \rho \text{ in g/cm³}, \ \psi \text{ in J/g}",
+        r"\psi = \psi_0 + RT(\ln\rho + \rho Q), \quad \tau = 1000/T;"
+        r" \quad \rho \text{ in g/cm³}, \ \psi \text{ in J/g}",
         r"\psi_0 = \sum_{i=1}^{6}\frac{C_i}{\tau^{i-1}} + C_7\ln T + \frac{C_8\ln T}{\tau}",
         r"Q = G_1 + (\tau-\tau_c)\sum_{j=2}^{7}(\tau-\tau_{aj})^{j-2}G_j",
         r"G_j = \sum_{i=1}^{8}A_{ij}(\rho-\rho_{aj})^{i-1} + e^{-E\rho}(A_{9j}+A_{10j}\rho)",

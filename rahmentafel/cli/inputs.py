@@ -58,9 +58,8 @@ def read_files(
         for file in files:
             frame, notes = read_with_notes(file, settings)
             read = frame.groupby(["quantity", "printed_unit"], sort=False).size().reset_index().to_numpy()
-            say(
-                f"{frame['source'].iloc[0]}: Read {', '.join(f'{n} values of {name} in {unit}' for name, unit, n in read)}."
-            )
+            counts = ", ".join(f"{n} values of {name} in {unit}" for name, unit, n in read)
+            say(f"{frame['source'].iloc[0]}: Read {counts}.")
             for note in notes:
                 say(note)
             frames.append(frame)

@@ -70,7 +70,7 @@ class GeneratedPages(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
         config.plugins["generated-pages"] = self
 
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:
-        contents: dict[str, str | bytes] = {"assets/vega.js": vl_convert.javascript_bundle(None)}
+        contents: dict[str, str | bytes] = {"assets/vega.js": vl_convert.javascript_bundle()}  # type: ignore[call-arg]
         contents |= {f"assets/{path.name}": path.read_text(encoding="utf-8") for path in (_HERE / "assets").iterdir()}
         for page in self._pages:
             contents |= {page.path: page.markdown, **page.attachments}

@@ -122,7 +122,8 @@ def _scores(run: Run, id: str, ranking: pd.DataFrame) -> list[Html]:
 
 def _checks(about: dict[str, Any]) -> list[Html]:
     checks = archive.checks().query("dataset == @about['printed_with']")
-    share = f"They would catch {about['mutants_caught'] / about['mutants']:.0%} of all changes of one digit of a usable cell."
+    caught = about["mutants_caught"] / about["mutants"]
+    share = f"They would catch {caught:.0%} of all changes of one digit of a usable cell."
     if checks.empty:
         return [paragraph("The table has no redundancy of its own to check it by.")]
     rows = [
@@ -138,7 +139,7 @@ def _archived_page(run: Run, id: str, ranking: pd.DataFrame) -> Page:
     source = archive.sources().set_index("id").loc[about["source"]]
     siblings = archive.catalog().query("printed_with == @about['printed_with'] and id != @id")["id"]
     counts = ", ".join(f"{about[status]} {status}" for status in ("ok", *MARKS) if about[status])
-    files = {
+    files: dict[str, str | bytes] = {
         f"datasets/{id}.csv": archive.load(id).to_csv(index=False, float_format="%.15g"),
         f"datasets/{id}.printed.csv": archive.records(id).to_csv(index=False),
         f"datasets/{id}.parquet": archive.path(id).read_bytes(),

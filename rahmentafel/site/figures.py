@@ -36,7 +36,8 @@ def _contour_map(
     values[changes] = np.nan
     t, bar = charts.shown(T, "temperature"), charts.shown(p, "pressure")
     generator = contourpy.contour_generator(t, bar, np.ma.masked_invalid(values), corner_mask=False)
-    lines, labels = [], []
+    lines: list[pd.DataFrame] = []
+    labels = []
     for rank, level in enumerate(levels):
         for line in (np.asarray(line) for line in generator.lines(level) if len(line) > 6):
             kept = np.vstack([line[:-1:3], line[-1:]])

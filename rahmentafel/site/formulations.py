@@ -53,7 +53,8 @@ def _deviation_map(run: Run, candidate: Candidate, quantity: str) -> Html | None
         tooltip=[alt.Tooltip("d:Q", title=f"Deviation, {unit}", format="+.3~g")],
     )
     caption = (
-        f"The {quantity_name(quantity)}, minus that of {standard}. Mean size {figure_text(deviation.abs().mean())} {unit}, "
+        f"The {quantity_name(quantity)}, minus that of {standard}. "
+        f"Mean size {figure_text(deviation.abs().mean())} {unit}, "
         f"largest {figure_text(deviation.abs().max())} {unit}. Blank states are out of range."
     )
     line = charts.saturation_line(candidate.fluid)
@@ -130,7 +131,9 @@ def _page(run: Run, candidate: Candidate) -> Page:
     nothing = paragraph("No dataset here holds a value that it could be scored on.")
     blocks += [heading("Scores"), run.score_table(scores, "dataset") if len(scores) else nothing]
     blocks += [*_judgement(run, candidate), *(_definition(formulation) if formulation else [])]
-    return Page(f"formulations/{slug(candidate.id)}.md", candidate.id, blocks, formulation and formulation.name)
+    return Page(
+        f"formulations/{slug(candidate.id)}.md", candidate.id, blocks, formulation.name if formulation else None
+    )
 
 
 def pages(run: Run) -> Iterator[Page]:

@@ -68,7 +68,8 @@ def _meaning(column: Column, options: Options) -> Header | None:
 def _with_units(measures: list[Measure], grid: Grid) -> list[Measure]:
     """Drop namesakes such as t_s beside T_K. Any other column with a missing or unknown unit is an error."""
     by_header = {column.header.lower(): column for column in grid.columns}
-    sound, unsound = [], []
+    sound: list[Measure] = []
+    unsound: list[Measure] = []
     for measure in measures:
         if not measure.header.unit:
             measure.units = next(
@@ -126,6 +127,16 @@ def _attach(uncertainty: Measure, values: list[Measure], notes: list[str]) -> No
     notes.append(f"The column {name!r} is the tolerance of {value.column.header!r}{unit}.")
 
 
+def _refuse_doubtful_u(measures: list[Measure], options: Options) -> None:
+    """Beside an enthalpy, u in kJ/kg may be its uncertainty as well as the internal energy."""
+    for measure in measures if any(other.quantity == "enthalpy" for other in measures) else []:
+        name = measure.column.header
+        bare_u = measure.quantity == "internal_energy" and name.lower().startswith("u") and not measure.header.phase
+        if bare_u and name not in options.columns:
+            problem = f"The column {name!r} may be the internal energy or an uncertainty."
+            raise InputError(f"{problem} {_remedy(measure.column, 'internal_energy')}")
+
+
 def _arrange(measures: list[Measure], others: list[Column], options: Options, notes: list[str]) -> Plan:
     temperature, pressure = _single(measures, "temperature"), _single(measures, "pressure")
     if temperature is None:
@@ -174,12 +185,7 @@ def make_plan(grid: Grid, options: Options, notes: list[str]) -> Plan:
     meanings = [(number, column, _meaning(column, options)) for number, column in enumerate(grid.columns, 1)]
     known = [Measure(column, number, meaning) for number, column, meaning in meanings if meaning]
     measures = _with_units([measure for measure in known if not measure.header.is_uncertainty], grid)
-    for measure in measures:
-        bare_u = measure.quantity == "internal_energy" and not measure.header.phase
-        if bare_u and measure.column.header.lower().startswith("u") and measure.column.header not in options.columns:
-            if any(other.quantity == "enthalpy" for other in measures):
-                problem = f"The column {measure.column.header!r} may be the internal energy or an uncertainty."
-                raise InputError(f"{problem} {_remedy(measure.column, 'internal_energy')}")
+    _refuse_doubtful_u(measures, options)
     plan = _arrange(measures, [column for _, column, meaning in meanings if meaning is None], options, notes)
     for uncertainty in (measure for measure in known if measure.header.is_uncertainty):
         _attach(uncertainty, plan.values, notes)

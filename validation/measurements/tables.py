@@ -128,7 +128,7 @@ def from_grid(grid: Grid, options: Options, notes: list[str]) -> pd.DataFrame:
         reader.fault(plan.labels["phase"], strange, "is not liquid, vapour or supercritical")
         located &= ~strange
 
-    parts = []
+    parts: list[pd.DataFrame] = []
     for measure, (value, _) in zip(plan.values, values, strict=True):
         part = shared.assign(value=value, printed=measure.column.text, field=measure.field, quantity=measure.quantity)
         part["printed_unit"] = measure.units.text if measure.units else measure.header.unit or "1"

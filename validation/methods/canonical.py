@@ -112,7 +112,8 @@ def load_equation(path: str | os.PathLike[str]) -> Formulation:
             raise ValueError(f"its format version is {version}, and this release reads {FORMAT_VERSION}")
         fields["critical"] = CriticalPoint(**fields["critical"])
         fields["coefficients"] = tuple(tuple(map(float, row)) for row in fields["coefficients"])
-        return CanonicalEquation(**fields | {"id": str(fields["id"])}).formulation()
+        fields["id"] = str(fields["id"])
+        return CanonicalEquation(**fields).formulation()
     except OSError as error:
         raise InputError(f"Cannot read the equation {path}: {error.strerror}.") from error
     except (KeyError, TypeError, ValueError, RecursionError) as error:

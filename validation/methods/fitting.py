@@ -234,5 +234,7 @@ def smooth_isochores(
         wanted = wanted[(wanted >= T.min()) & (wanted <= T.max())]
         smoothed = {"temperature": wanted, "value": Polynomial.fit(T, column(rows, "value"), degree)(wanted)}
         kept = {name: rows[name].iloc[0] for name in ("dataset", "fluid", "quantity", "temperature_scale", "zero")}
-        parts.append(complete(pd.DataFrame(smoothed | kept).assign(density=density, evidence="evaluated")))
+        parts.append(
+            complete(pd.DataFrame(smoothed | kept).assign(density=rows["density"].iloc[0], evidence="evaluated"))
+        )
     return pd.concat(parts, ignore_index=True)

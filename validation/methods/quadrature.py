@@ -49,7 +49,7 @@ def _volume(volume: Volume, pressure: Floats, temperature: Floats) -> Floats:
     values = as_floats(volume(p.flatten(), T.flatten()), "The volume")
     if values.shape != (p.size,):
         raise InputError("The volume function must return one value for each pressure and temperature.")
-    return values.reshape(p.shape)
+    return np.asarray(values.reshape(p.shape))
 
 
 def _volume_and_slope(volume: Volume, pressure: Floats, temperature: Floats) -> tuple[Floats, Floats]:

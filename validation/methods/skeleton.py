@@ -54,8 +54,11 @@ class SkeletonTable:
 def archived_ratings() -> dict[str, Rating]:
     """The Wertungsschema, by reference number."""
     rows = archive.load("scheffler-1979-weighting").to_dict("records")
-    names = ("factor", "critical_factor", "saturation_factor")
-    return {str(row["reference"]): Rating(*(None if pd.isna(row[n]) else row[n] for n in names)) for row in rows}
+    names = ("critical_factor", "saturation_factor")
+    return {
+        str(row["reference"]): Rating(row["factor"], *(None if pd.isna(row[n]) else row[n] for n in names))
+        for row in rows
+    }
 
 
 def _factors(data: pd.DataFrame, ratings: Mapping[Any, Rating | float] | None) -> Floats:
@@ -74,7 +77,7 @@ def _factors(data: pd.DataFrame, ratings: Mapping[Any, Rating | float] | None) -
     for name, where in places.items():
         special = data["origin"].map({key: getattr(x, name) for key, x in known.items()}).astype("float64")
         factors = factors.astype("float64").mask(where & special.notna(), special)
-    return factors.replace(0, UNRATED_FACTOR).to_numpy(dtype=np.float64)
+    return np.asarray(factors.replace(0, UNRATED_FACTOR), dtype=np.float64)
 
 
 def _place(auxiliary: Formulation, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
