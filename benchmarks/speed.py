@@ -94,8 +94,8 @@ def report_speed() -> None:
 
 
 def report_scaling() -> None:
-    print("\n| Job | Time of 10⁷ over 10⁶ states (limit 12) | Working memory at 10⁷, MB (limit 200) |")
-    print("| --- | --- | --- |")
+    print("\n| Job | Time of 10⁷ over 10⁶ states (limit 12) | Working MB at 10⁷ | Other MB in the state |")
+    print("| --- " * 4 + "|")
     for id, given, outputs in (
         ("ifc-1967", "temperature", ["density", "enthalpy"]),
         ("ifc-1967", "entropy", ["temperature"]),
@@ -106,12 +106,15 @@ def report_scaling() -> None:
         p, T = even_states(props.get(id), STATES)
         small = {"pressure": p, given: getattr(props.get(id).state(pressure=p, temperature=T), given)}
         large = {name: np.tile(values, 10) for name, values in small.items()}
-        ratio = best_time(ours(id, outputs, **large), 2) / best_time(ours(id, outputs, **small))
+        ratio = best_time(ours(id, outputs, **large)) / best_time(ours(id, outputs, **small))
         tracemalloc.start()
-        ours(id, outputs, **large)()
-        peak = tracemalloc.get_traced_memory()[1] - 8 * 10 * STATES * len(outputs)
+        state = props.get(id).state(**large)
+        asked = sum(getattr(state, name).nbytes for name in outputs)
+        held, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
-        print(f"| `{id}` {', '.join(outputs)} from pressure, {given} | {ratio:.1f} | {peak / 1e6:.0f} |", flush=True)
+        del state
+        cells = [f"`{id}` {', '.join(outputs)} from pressure, {given}", f"{ratio:.1f}"]
+        print(f"| {' | '.join(cells)} | {(peak - held) / 1e6:.0f} | {(held - asked) / 1e6:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

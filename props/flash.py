@@ -37,18 +37,17 @@ class Solution(NamedTuple):
     """States, with the vapour fraction of those on or inside the saturation line (else NaN)."""
 
     points: Points
-    liquid: Mask
     quality: Floats
     status: Codes
 
     def put(self, where: Indices | Mask, other: "Solution") -> None:
         self.points.put(where, other.points)
-        self.liquid[where], self.quality[where], self.status[where] = other.liquid, other.quality, other.status
+        self.quality[where], self.status[where] = other.quality, other.status
 
     @staticmethod
     def outside(size: int) -> "Solution":
         status = np.full(size, Status.OUT_OF_RANGE, np.uint8)
-        return Solution(Points.empty(size), np.zeros(size, bool), np.full(size, np.nan), status)
+        return Solution(Points.empty(size), np.full(size, np.nan), status)
 
 
 def _judge(model: Model, points: Points, liquid: Mask, strict: bool) -> Solution:
@@ -58,7 +57,7 @@ def _judge(model: Model, points: Points, liquid: Mask, strict: bool) -> Solution
     if strict:
         outside = ~model.range.in_box(points.pressure, points.temperature) | model.range.cuts(points)
         status[outside if model.has_liquid else outside | liquid] = Status.OUT_OF_RANGE
-    return Solution(points, liquid, np.full(liquid.size, np.nan), status)
+    return Solution(points, np.full(liquid.size, np.nan), status)
 
 
 def stable_state(model: Model, pressure: Floats, temperature: Floats, liquid: Mask) -> Points:
@@ -125,7 +124,7 @@ def _mix(model: Model, liquid: Points, vapour: Points, quality: Floats, strict: 
     mixed = 1 / ((1 - quality) / liquid.density + quality / vapour.density)
     density = np.where(is_liquid, liquid.density, np.where(quality == 1, vapour.density, mixed))
     region = np.where(is_liquid, liquid.region, vapour.region)
-    return Solution(Points(vapour.temperature, vapour.pressure, density, region), is_liquid, quality, status)
+    return Solution(Points(vapour.temperature, vapour.pressure, density, region), quality, status)
 
 
 def from_quality(model: Model, name: str, given: Floats, quality: Floats, strict: bool) -> Solution:

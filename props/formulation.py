@@ -189,7 +189,7 @@ class Formulation:
         shape = next(iter(arrays.values())).shape
         size = int(np.prod(shape))
         points = Points(np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.uint8))
-        liquid, status = np.empty(size, bool), np.empty(size, np.uint8)
+        status = np.empty(size, np.uint8)
         quality = None if tuple(given) == INPUT_PAIRS[0] else np.empty(size)
         flat = {name: a.reshape(-1) if a.flags.c_contiguous else a.flat for name, a in arrays.items()}
         for block in blocks(size):
@@ -198,14 +198,14 @@ class Formulation:
                 inputs["temperature"] = convert_temperature(inputs["temperature"], scale, self.temperature_scale)
             solution = self._solve_block(inputs, phase, strict)
             points.put(block, solution.points)
-            liquid[block], status[block] = solution.liquid, solution.status
+            status[block] = solution.status
             failed = np.flatnonzero(solution.status > Status.GAP)
             # A failed point keeps what was given for it, and nothing else.
             for name in ("temperature", "pressure", "density"):
                 getattr(points, name)[block][failed] = inputs[name][failed] if name in inputs else np.nan
             if quality is not None:
                 quality[block] = np.where(solution.status > Status.GAP, np.nan, solution.quality)
-        return State(self, shape, scale, points, liquid, quality, status)
+        return State(self, shape, scale, points, quality, status)
 
     def _solve_block(self, inputs: dict[str, Floats], phase: str | None, strict: bool) -> Solution:
         (first_name, first), (name, second) = inputs.items()

@@ -14,6 +14,8 @@ from .potentials import Helmholtz
 from .roots import solve
 
 _MAXWELL_NODES = 700
+_THINNEST = 1e-100
+"""The lowest density searched. At zero itself the potential has no value."""
 
 
 class HelmholtzModel(Model):
@@ -39,7 +41,7 @@ class HelmholtzModel(Model):
         self.has_liquid = has_liquid
         self._vapour_pressure = vapour_pressure
         temperatures = (valid.min_temperature, valid.max_temperature)
-        self.isotherms = Isotherms(potential, critical, gas_constant, temperatures, (0.0, max_density))
+        self.isotherms = Isotherms(potential, critical, gas_constant, temperatures, (_THINNEST, max_density))
 
     def at_pressure(self, pressure: Floats, temperature: Floats, liquid: Mask) -> Points:
         density = self.isotherms.density(pressure, temperature, liquid)

@@ -51,7 +51,6 @@ class State:
     shape: tuple[int, ...]
     temperature_scale: str
     _points: Points
-    _liquid: Mask
     _quality: Floats | None
     _status: Codes
 
@@ -138,7 +137,10 @@ class State:
     def phase(self) -> Any:
         """``liquid``, ``vapour``, ``supercritical`` (above both critical values), ``two-phase`` or ``unknown``."""
         critical, points = self.formulation.model.critical, self._points
-        codes = self._liquid.astype(np.uint8)
+        liquid = (points.temperature < critical.temperature) & (points.density > critical.density)
+        if self._quality is not None:
+            liquid = np.where(np.isnan(self._quality), liquid, self._quality == 0)
+        codes = liquid.astype(np.uint8)
         codes[(points.temperature >= critical.temperature) & (points.pressure >= critical.pressure)] = 2
         codes[self._wet(slice(None))] = 3
         codes[self._status > Status.GAP] = 4

@@ -1,6 +1,5 @@
 """Screens the archive against the modern standards, for cells that the articles' own arithmetic cannot expose."""
 
-import numpy as np
 import pandas as pd
 
 from rahmentafel import archive, props

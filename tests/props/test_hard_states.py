@@ -63,6 +63,13 @@ def test_co2_just_below_the_critical_pressure():
     )
 
 
+def test_a_newton_step_that_overshoots_to_zero_density_recovers():
+    inputs = {"temperature": 358.0816, "pressure": 58.314e6}
+    assert props.get("meyer-pittroff-1973").state(**inputs).density == pytest.approx(
+        props.get("span-wagner-1996").state(**inputs).density, rel=5e-3
+    )
+
+
 def test_the_co2_polynomial_gives_no_spurious_root():
     T, p = np.linspace(218, 300, 42), np.geomspace(1e5, 50e6, 41)[:, None]
     old, new = (props.get(id).state(pressure=p, temperature=T) for id in ("meyer-pittroff-1973", "span-wagner-1996"))
