@@ -29,6 +29,10 @@ def best_time(job: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def mean_time(job: Callable[[], object], repeats: int) -> float:
+    return sum(best_time(job, 1) for _ in range(repeats)) / repeats
+
+
 def ours(id: str, outputs: list[str], **inputs: Floats | float) -> Callable[[], object]:
     def job() -> object:
         state = props.get(id).state(**inputs)  # type: ignore[arg-type]
@@ -85,7 +89,9 @@ def report_speed() -> None:
     ]  # fmt: skip
     print("| Ours | ns a state | Peer | ns a state | Ratio | Target | One scalar call |\n" + "| --- " * 7 + "|")
     for id, task, outputs, inputs, peer, peer_time, target in jobs:
-        own, other = best_time(ours(id, outputs, **inputs), 5) / STATES, peer_time()
+        # Taking turns lets a machine whose speed drifts treat both alike.
+        turns = [(best_time(ours(id, outputs, **inputs)) / STATES, peer_time()) for _ in range(3)]
+        own, other = map(min, zip(*turns, strict=True))
         scalars = [ours(id, outputs, **{name: x[i] for name, x in inputs.items()}) for i in range(100)]
         scalar = np.median([best_time(job) for job in scalars])
         verdict = "none" if target is None else f"{target}×, {'met' if other / own >= target else '**missed**'}"
@@ -106,7 +112,11 @@ def report_scaling() -> None:
         p, T = even_states(props.get(id), STATES)
         small = {"pressure": p, given: getattr(props.get(id).state(pressure=p, temperature=T), given)}
         large = {name: np.tile(values, 10) for name, values in small.items()}
-        ratio = best_time(ours(id, outputs, **large)) / best_time(ours(id, outputs, **small))
+        # Both timings last equally long, or the shorter would more often catch the machine at a quiet moment.
+        turns = [
+            (best_time(ours(id, outputs, **large), 1), mean_time(ours(id, outputs, **small), 10)) for _ in range(3)
+        ]
+        ratio = min(turn[0] for turn in turns) / min(turn[1] for turn in turns)
         tracemalloc.start()
         state = props.get(id).state(**large)
         asked = sum(getattr(state, name).nbytes for name in outputs)

@@ -1,6 +1,6 @@
 """Runs the examples of the README and the manual, page by page.
 
-A block with a title is a file. In Python, ``#> text`` gives a line of the output. In a shell block, each line that
+A block with a title is a file. In Python, ``# prints text`` gives a line of the output. In a shell block, each line that
 starts with ``rahmentafel`` must succeed.
 """
 
@@ -39,7 +39,7 @@ def test_examples(page, cli, capsys):
             Path(title).write_text(text, encoding="utf-8")
         if kind == "python":
             exec(text, namespace)
-            assert capsys.readouterr().out.splitlines() == re.findall(r"#> (.*)", text)
+            assert capsys.readouterr().out.splitlines() == re.findall(r"# prints (.*)", text)
             for name in re.findall(r"^def (test_\w+)", text, re.MULTILINE):
                 namespace[name]()
         for arguments in commands(text) if kind == "sh" else []:
