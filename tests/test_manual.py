@@ -27,10 +27,11 @@ def examples(page):
     return blocks if any(kind == "python" or (kind == "sh" and commands(text)) for kind, _, text in blocks) else []
 
 
+PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if examples(page)]
+
+
 @pytest.mark.filterwarnings("ignore::rahmentafel.validation.MeasurementNote")
-@pytest.mark.parametrize(
-    "page", filter(examples, [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]), ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_examples(page, cli, capsys):
     namespace = {}
     for kind, title, text in examples(page):

@@ -64,7 +64,7 @@ class UserFunction:
         return name in self._parameters
 
     def raw(self, inputs: Mapping[str, Any]) -> Any:
-        """What the function returns, or None if it raises. What it prints goes to standard error."""
+        """What the function returns, or None if it raises."""
         given = [(parameter, inputs.get(name)) for name, parameter in self._parameters.items()]
         positional = [value for parameter, value in given if parameter.kind is parameter.POSITIONAL_ONLY]
         named = {
@@ -75,7 +75,8 @@ class UserFunction:
         try:
             return self._function(*positional, **named)
         except (Exception, SystemExit) as error:
-            self.last_error = f"{type(error).__name__}: {error}"
+            if np.ndim(inputs["temperature"]) == 0:  # an error on arrays may only mean that it is not vectorised
+                self.last_error = f"{type(error).__name__}: {error}"
             return None
 
     def __call__(self, quantity: str, phase: str | None = None, **arrays: Floats) -> Floats:
