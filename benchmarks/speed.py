@@ -6,6 +6,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 import seuif97
@@ -111,7 +112,7 @@ def report_scaling() -> None:
     ):
         p, T = even_states(props.get(id), STATES)
         small = {"pressure": p, given: getattr(props.get(id).state(pressure=p, temperature=T), given)}
-        large = {name: np.tile(values, 10) for name, values in small.items()}
+        large: dict[str, Any] = {name: np.tile(values, 10) for name, values in small.items()}
         # Both timings last equally long, or the shorter would more often catch the machine at a quiet moment.
         turns = [
             (best_time(ours(id, outputs, **large), 1), mean_time(ours(id, outputs, **small), 10)) for _ in range(3)

@@ -1,7 +1,7 @@
 """Runs the examples of the README and the manual, page by page.
 
-A block with a title is a file. In Python, ``# prints text`` gives a line of the output. In a shell block, each line that
-starts with ``rahmentafel`` must succeed.
+A block with a title is a file. In Python, ``# prints text`` gives a line of the output. In a shell block, each line
+that starts with ``rahmentafel`` must succeed.
 """
 
 import re

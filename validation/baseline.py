@@ -55,6 +55,8 @@ def read_scores(path: str | os.PathLike[str]) -> pd.DataFrame:
     if not 1 <= version <= FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}, and this release reads 1 to {FORMAT_VERSION}.")
     try:
+        if not all(isinstance(row, dict) for row in document["scores"]):
+            raise ValueError("its scores are not a list of rows")
         scores = pd.DataFrame(document["scores"])
         scores = scores.astype(dict.fromkeys(STATISTICS, "float64") | dict.fromkeys(COUNTS, "int64"))
         if scores[KEYS].isna().any(axis=None) or not scores["quantity"].isin(QUANTITIES).all():

@@ -71,7 +71,7 @@ def test_a_suspect_pressure_does_not_take_the_conductivities_with_it():
     assert rows["value"].tolist() == pytest.approx([0.584, 0.0174]) and rows["pressure"].isna().all()
 
 
-@pytest.mark.parametrize("about", CATALOG.itertuples(), ids=CATALOG["id"])
+@pytest.mark.parametrize("about", list(CATALOG.itertuples()), ids=CATALOG["id"])
 def test_every_dataset_loads_in_every_form(about):
     everything = archive.load(about.id, all_rows=True)
     assert len(everything) == about.rows == pq.read_metadata(archive.path(about.id)).num_rows
@@ -91,7 +91,8 @@ def test_damaged_cells_are_hidden_from_tables_and_records():
 
 
 def test_callers_get_their_own_copy():
-    archive.load("scheffler-1979-saturation", all_rows=True).loc[:, "value"] = 0.0
+    mine = archive.load("scheffler-1979-saturation", all_rows=True)
+    mine.loc[:, "value"] = 0.0
     assert (archive.load("scheffler-1979-saturation")["value"] > 0).all()
 
 

@@ -114,6 +114,14 @@ class TestFit:
         scores = validation.score(tmp_path / "again.json", single_phase_values(self.SOURCE, 200, seed=1)).scores
         assert (scores["n"] > 190).all() and scores["max_percent"].max() < 1e-5
 
+    def test_a_surface_bent_unstable_by_the_peak_of_cv_is_refused(self):
+        states = props.get("span-wagner-1996").state(
+            temperature=np.linspace(305, 600, 25)[:, None], density=np.linspace(10, 700, 24)
+        )
+        data = states.to_frame(["density", "cv"]).melt(["temperature", "density"], ["pressure", "cv"], "quantity")
+        with pytest.raises(InputError, match=r"unstable just above.*weight of cv"):
+            methods.fit_canonical(data.assign(fluid="co2"), density_terms=8, temperature_terms=5, weights={"cv": 0.01})
+
     def test_the_critical_conditions_hold_exactly_at_any_degree(self):
         data = pd.concat([single_phase_values(self.SOURCE, 200, seed=0), saturation_values(self.SOURCE)])
         equation = methods.fit_canonical(

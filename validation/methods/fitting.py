@@ -192,6 +192,11 @@ def fit_canonical(
         targets.append(np.sqrt(weight[name]) * (target - terms[:, ~free] @ a[~free]))
     solution = _least_squares(np.concatenate(blocks), np.concatenate(targets))
     a[free] = solution[: free.sum()]
+    if 2 * a[0, 1] + a[1, 1] <= 0:  # the sign of ∂²p/∂ρ∂T at the critical point
+        raise InputError(
+            "The fitted surface is unstable just above its critical temperature. Lower the weight of cv or the "
+            "degrees, or add pressures near the critical point."
+        )
 
     zero = str(caloric["zero"].fillna("unknown").iloc[0]) if len(caloric) else source.zero
     return CanonicalEquation(

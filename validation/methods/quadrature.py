@@ -75,7 +75,7 @@ def isothermal_change(volume: Volume, temperature: ArrayLike, start: ArrayLike, 
     def integrands(log_pressure: Floats) -> Floats:
         p = np.exp(log_pressure)
         v, slope = _volume_and_slope(volume, p, T[..., None])
-        return np.array([v - T[..., None] * slope, -slope]) * p
+        return np.array([p * (v - T[..., None] * slope), -p * slope])
 
     return Caloric(*_integrate(integrands, np.log(first), np.log(last)))
 
