@@ -1,4 +1,4 @@
-"""What a program written against release 0.1 may use: modules, functions, arguments, flags, dataset ids, columns."""
+"""What a program written against an earlier release may use: modules, functions, flags, dataset ids and columns."""
 
 import importlib
 import inspect
@@ -12,7 +12,15 @@ import typer
 from rahmentafel import archive, validation
 from rahmentafel.cli import app
 
-RELEASED = json.loads((Path(__file__).parent / "released" / "interface-0.1.json").read_text(encoding="utf-8"))
+FOLDER = Path(__file__).parent / "released"
+RELEASES = {
+    version: json.loads((FOLDER / f"interface-{version}.json").read_text(encoding="utf-8"))
+    for version in ("0.1", "0.2")
+}
+
+
+def each(kind):
+    return [(version, name) for version, released in RELEASES.items() for name in released[kind]]
 
 
 def accepts(function, released):
@@ -27,10 +35,10 @@ def accepts(function, released):
     )
 
 
-@pytest.mark.parametrize("path", RELEASED["modules"])
-def test_a_module_keeps_its_path_and_its_functions(path):
+@pytest.mark.parametrize(("version", "path"), each("modules"))
+def test_a_module_keeps_its_path_and_its_functions(version, path):
     module = importlib.import_module(path)
-    for name, parameters in RELEASED["modules"][path].items():
+    for name, parameters in RELEASES[version]["modules"][path].items():
         found = reduce(getattr, name.split("."), module)
         assert parameters is None or accepts(found, parameters), f"{path}.{name}"
 
@@ -40,30 +48,33 @@ def test_an_old_module_path_does_not_hide_the_function_of_its_name():
     assert inspect.isfunction(validation.criteria)
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_a_command_keeps_its_flags(command):
+@pytest.mark.parametrize(("version", "command"), each("commands"))
+def test_a_command_keeps_its_flags(version, command):
     parameters = typer.main.get_command(app).commands[command].params
-    assert set(RELEASED["commands"][command]) <= {flag for parameter in parameters for flag in parameter.opts}
+    flags = {flag for parameter in parameters for flag in parameter.opts}
+    assert set(RELEASES[version]["commands"][command]) <= flags
 
 
-@pytest.mark.parametrize("id", RELEASED["datasets"])
-def test_a_dataset_keeps_its_id_and_its_columns(id):
-    columns = RELEASED["datasets"][id]
-    assert set(RELEASED["frames"][columns] if columns == "observations" else columns) <= set(archive.load(id))
+@pytest.mark.parametrize(("version", "id"), each("datasets"))
+def test_a_dataset_keeps_its_id_and_its_columns(version, id):
+    released = RELEASES[version]
+    columns = released["datasets"][id]
+    assert set(released["frames"][columns] if columns == "observations" else columns) <= set(archive.load(id))
 
 
 def test_tables_keep_their_columns():
     result = validation.run(formulations=["ifc-1967"])
-    frames = {name: getattr(archive, name)() for name in ("observations", "catalog", "cells", "errata")}
+    frames = {name: getattr(archive, name)() for name in ("observations", "catalog", "cells", "errata", "sources")}
     frames |= {"scores": result.scores, "residuals": result.residuals, "reproductions": validation.reproductions()}
-    for name, columns in RELEASED["frames"].items():
-        assert set(columns) <= set(frames[name]), name
+    for version, name in each("frames"):
+        assert set(RELEASES[version]["frames"][name]) <= set(frames[name]), name
 
 
-def test_scores_and_residuals_keep_the_places_of_their_columns():
+@pytest.mark.parametrize("version", RELEASES)
+def test_scores_and_residuals_keep_the_places_of_their_columns(version):
     data = archive.load("kazavchinskii-1958-sigma-subcritical").assign(series="a", temperature_uncertainty=0.01)
     result = validation.score("ifc-1967", data)
     for name in ("scores", "residuals"):
-        released = RELEASED["frames"][name]
+        released = RELEASES[version]["frames"][name]
         assert list(getattr(result, name))[: len(released)] == released
     assert {"series", "temperature_uncertainty"} <= set(result.residuals)
