@@ -6,11 +6,13 @@ Examples:
     51
 """
 
+from rahmentafel.schemas.parquet import FORMAT_VERSION
+
 from .census import Counts, counts
 from .citations import bibliography, cite, sources
 from .exporting import export
 from .loaders import catalog, cells, checks, describe, errata, history, layout, load, observations, path, records, table
-from .store import FORMAT_VERSION, read_parquet
+from .store import read_parquet
 
 __all__ = [
     "FORMAT_VERSION",

@@ -10,9 +10,9 @@ import pandas as pd
 from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.errors import require_known
 from rahmentafel.schemas.files import atomic_path, write_text
+from rahmentafel.schemas.parquet import FORMAT_VERSION, write_parquet
 
 from . import citations, loaders
-from .store import FORMAT_VERSION, write_parquet
 
 FORMATS = ("parquet", "csv", "xlsx", "tsv", "json")
 UNITS = ("si", "printed")

@@ -1,4 +1,4 @@
-"""Where the archive's files are, and how its Parquet is read and written."""
+"""Where the archive's files are, and how its Parquet is read."""
 
 import os
 from functools import cache
@@ -9,21 +9,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rahmentafel.schemas import InputError
-from rahmentafel.schemas.files import atomic_path
+from rahmentafel.schemas.parquet import FORMAT_VERSION, VERSION_KEY
 from rahmentafel.schemas.text import TEXT
 
 DATA = Path(__file__).parent / "data"
 PARQUET = Path(__file__).parent / "parquet"
-FORMAT_VERSION = 1
-VERSION_KEY = b"rahmentafel.format_version"
-
-
-def write_parquet(frame: pd.DataFrame, target: str | os.PathLike[str]) -> None:
-    """Write a table atomically, with the format version in its footer."""
-    table = pa.Table.from_pandas(frame, preserve_index=False)
-    table = table.replace_schema_metadata(table.schema.metadata | {VERSION_KEY: str(FORMAT_VERSION).encode()})
-    with atomic_path(target) as scratch:
-        pq.write_table(table, scratch)
 
 
 def read_parquet(path: str | os.PathLike[str]) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from rahmentafel import validation
 from rahmentafel.schemas.files import write_text
 from rahmentafel.schemas.units import CELSIUS_ZERO
 from rahmentafel.validation.methods import build_skeleton
-from rahmentafel.validation.reports.text import markdown_table
+from rahmentafel.validation.output.text import markdown_table
 from rahmentafel.validation.scoring.statistics import figure_text, leading_figure, leading_unit, summarise
 
 MANIFEST = Path(__file__).with_suffix(".toml")

@@ -6,7 +6,7 @@ import numpy as np
 
 from rahmentafel.schemas import FLUIDS, InputError, find_fluid
 
-from .backend import EVERYTHING, FLUID_NAMES, KEYS, CoolPropModel, library
+from .coolprop_model import EVERYTHING, FLUID_NAMES, KEYS, CoolPropModel, library
 from .formulation import Formulation
 from .formulations.standards import IAPWS_IF97
 from .if97 import If97Model

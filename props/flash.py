@@ -11,8 +11,8 @@ from rahmentafel.schemas.arrays import Floats
 
 from .along_isobar import flash_isobar, from_pressure_density
 from .along_isotherm import from_temperature_density, from_temperature_entropy
+from .flash_hs_du import from_density_energy, from_enthalpy_entropy
 from .model import SLACK, Model
-from .nested import from_density_energy, from_enthalpy_entropy
 from .solution import ON_SATURATION, Solution, Status, judge, mix, saturated_states, stable_state
 
 __all__ = [

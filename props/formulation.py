@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 from rahmentafel.schemas import InputError, convert_temperature, fluid_named
 from rahmentafel.schemas.arrays import Floats, as_floats
 
+from .dispatch import SolveOptions, require_pair, solve_arrays, solve_numbers
+from .error_messages import explain
 from .flash import INPUT_PAIRS
 from .labels import LABELS
 from .model import CriticalPoint, Model, Range
 from .pickling import Picklable
-from .refusals import explain
-from .solving import Options, require_pair, solve_arrays, solve_numbers
-from .source import require_given
+from .protocols import require_given
 from .state import DERIVATIVES, Saturation, State, blocks
 from .transport import PairedModel
 from .virial import second_virial
@@ -231,7 +231,7 @@ class Formulation(Picklable):
         state = solve_numbers(self, given, phase, scale, not extrapolate)
         if state is not None:
             return state
-        options = Options(phase, scale, not extrapolate)
+        options = SolveOptions(phase, scale, not extrapolate)
         with np.errstate(all="ignore"):
             state = solve_arrays(self, given, options)
             if not state.shape and not state.ok:

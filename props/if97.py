@@ -8,7 +8,7 @@ import numpy as np
 
 from rahmentafel.schemas.arrays import Floats, Mask
 
-from .backend import KEYS, CoolPropModel, library
+from .coolprop_model import KEYS, CoolPropModel, library
 from .model import SLACK, Model, Point, Points
 from .solution import ON_SATURATION
 

@@ -12,9 +12,9 @@ from rahmentafel.schemas import QUANTITIES, convert_temperature
 from rahmentafel.schemas.arrays import Codes, Floats
 
 from .model import Points
+from .protocols import UnavailableQuantityError, require_given
 from .quantities import beyond_own_range, compute
 from .solution import Solution, Status, is_wet
-from .source import UnavailableQuantityError, require_given
 
 if TYPE_CHECKING:
     import pandas as pd

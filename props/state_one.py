@@ -11,7 +11,7 @@ from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
 
 from .flash_one import One
 from .model import Points, as_points
-from .source import Source
+from .protocols import Solvable
 from .state import State
 
 _LEFT_TO_ARRAYS = frozenset({"second_virial", "vapour_pressure", "compressibility_factor"})
@@ -23,7 +23,7 @@ class OneState(State[float]):
     shape = ()
     _one: One
 
-    def __init__(self, formulation: Source, one: One, scale: str, strict: bool) -> None:
+    def __init__(self, formulation: Solvable, one: One, scale: str, strict: bool) -> None:
         temperature, pressure, density, _ = one.point
         if scale != formulation.temperature_scale:
             temperature = float(convert_temperature(temperature, formulation.temperature_scale, scale))

@@ -5,4 +5,8 @@ Import the part you need: ``from rahmentafel import archive, props, validation``
 
 from importlib.metadata import version
 
+from . import _moved
+
 __version__ = version("rahmentafel")
+
+_moved.install()

@@ -1,5 +1,6 @@
 """The dtype of text columns, the same in pandas 2 and 3."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -22,3 +23,11 @@ def with_text(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its columns of Python strings as `TEXT`, as pandas 3 would have inferred them."""
     objects = [name for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)]
     return frame.astype({name: TEXT for name in objects if pd.api.types.infer_dtype(frame[name]) == "string"})
+
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(text: object) -> str:
+    """Text without control characters, which XML forbids and terminals obey."""
+    return _CONTROL.sub(" ", str(text))

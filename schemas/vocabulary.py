@@ -167,3 +167,7 @@ OPTIONAL_COLUMNS: dict[str, str] = {
 ``pressure`` for a saturated or wet state that its source gives by pressure alone; its temperature is then only the
 standard's boiling point.
 """
+
+
+INPUTS = ("pressure", "temperature", "density", "enthalpy", "entropy", "quality")
+"""What a model's function may take, in the order in which signatures list them."""

@@ -3,6 +3,8 @@
 import importlib
 import inspect
 import json
+import subprocess
+import sys
 from functools import reduce
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import pytest
 import typer
 
 from rahmentafel import archive, validation
+from rahmentafel._moved import moved_names
 from rahmentafel.cli import app
 
 FOLDER = Path(__file__).parent / "released"
@@ -78,3 +81,26 @@ def test_scores_and_residuals_keep_the_places_of_their_columns(version):
         released = RELEASES[version]["frames"][name]
         assert list(getattr(result, name))[: len(released)] == released
     assert {"series", "temperature_uncertainty"} <= set(result.residuals)
+
+
+@pytest.mark.parametrize("path", moved_names())
+def test_an_old_path_has_its_old_names_and_no_others(path):
+    module = importlib.import_module(path)
+    for name, (new_path, new_name) in moved_names()[path].items():
+        assert getattr(module, name) is getattr(importlib.import_module(new_path), new_name)
+    if module.__spec__.origin is None or path.endswith((".scoring", ".reports")):
+        assert not any(hasattr(module, name) for name in ("np", "pd", "ElementTree", "InputError"))
+
+
+def test_an_old_path_loads_nothing_until_a_name_is_used():
+    script = """
+import sys
+import rahmentafel.validation.gate.verdict as old
+print("pandas" in sys.modules, old.Verdict.__module__)
+"""
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert printed.split() == ["False", "rahmentafel.validation.regression.verdict"]
+
+
+def test_an_old_module_is_an_attribute_of_its_package():
+    assert validation.checks.conformance.run.conform is validation.conform

@@ -15,7 +15,6 @@ from rahmentafel.schemas import CheckError
 from .copies import pairs_that_must_differ
 from .dataset import Cell, Dataset, Row, Spec
 from .formulas import Bindings, Formula, bind, cells_of, formula, holds
-from .mutation import tallies
 
 _RELATIONS = {ast.Eq: "==", ast.LtE: "<=", ast.Lt: "<"}
 _NO_COPY = {"name": "No cell is a copy of the one above it", "holds": "value != above"}
@@ -120,8 +119,3 @@ def all_instances(datasets: Mapping[str, Dataset]) -> dict[tuple[str, int], list
 def unexplained(instances: list[Instance]) -> list[Instance]:
     """The failures that no erratum accounts for."""
     return [instance for instance in instances if not instance.is_explained and not instance.passes()]
-
-
-def mutation_counts(instances: list[Instance], datasets: Mapping[str, Dataset]) -> dict[str, tuple[int, int]]:
-    """For each dataset: how many changes of one digit of a usable cell there are, and how many would fail the build."""
-    return {id: (tally.mutants, tally.mutants_caught) for id, tally in tallies(instances, datasets).items()}

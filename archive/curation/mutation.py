@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rahmentafel.schemas.arrays import Floats, Mask
 
+from .checks import Instance
 from .dataset import Cell, Dataset
-
-if TYPE_CHECKING:
-    from .checks import Instance
 
 _OTHER_DIGITS = 9
 
@@ -70,3 +67,8 @@ def tallies(instances: list[Instance], datasets: Mapping[str, Dataset]) -> dict[
             if cell.usable and cell.role != "label":
                 counts[id].add(_caught(cell, guards[cell]))
     return counts
+
+
+def mutation_counts(instances: list[Instance], datasets: Mapping[str, Dataset]) -> dict[str, tuple[int, int]]:
+    """For each dataset: how many changes of one digit of a usable cell there are, and how many would fail the build."""
+    return {id: (tally.mutants, tally.mutants_caught) for id, tally in tallies(instances, datasets).items()}

@@ -7,12 +7,12 @@ import numpy as np
 from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats, Mask
 
-from ..backend import EVERYTHING, library
+from ..coolprop_heos import ReferenceModel, Zero
+from ..coolprop_model import EVERYTHING, library
 from ..formulation import Formulation
 from ..if97 import If97Model
 from ..melting import co2_melting_pressure
 from ..model import CriticalPoint, Points, Range
-from ..reference import ReferenceModel, Zero
 
 _WATER, _CO2 = FLUIDS["water"], FLUIDS["co2"]
 _WATER_CRITICAL = CriticalPoint(_WATER.critical_temperature, _WATER.critical_pressure, 322.0)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from rahmentafel.validation.checks.limits import Limit
-    from rahmentafel.validation.models.candidates import Candidate
+    from rahmentafel.validation.models.base import Candidate
 
 app = typer.Typer()
 
@@ -39,8 +39,8 @@ def _shared_quantities(first: Candidate, second: Candidate) -> list[str]:
 
 def _conventions(pair: Sequence[Candidate], scale: str, grid: pd.DataFrame) -> list[str]:
     """What was converted, and what was assumed."""
-    from rahmentafel.validation.conventions import OWN, scale_sentence
-    from rahmentafel.validation.models.user_models import UserModel
+    from rahmentafel.validation.common.conventions import OWN, scale_sentence
+    from rahmentafel.validation.models.loading import UserModel
 
     notes = [scale_sentence(pair, scale)]
     if scale != OWN and len({candidate.temperature_scale for candidate in pair}) > 1:
@@ -87,10 +87,10 @@ def compare(
     import pandas as pd
 
     from rahmentafel import validation
+    from rahmentafel.validation.charts import check_plot_path
     from rahmentafel.validation.checks.comparison import readable_comparison
     from rahmentafel.validation.checks.limits import parse_limits
-    from rahmentafel.validation.conventions import find_scale
-    from rahmentafel.validation.reports.charts import check_plot_path
+    from rahmentafel.validation.common.conventions import find_scale
 
     scale, limits = find_scale(temperature_scale), parse_limits(limit or ())
     units = require_known("system of units", units.lower(), UNIT_SYSTEMS)
@@ -138,7 +138,7 @@ def check(
     """Run the physical checks and the articles' criteria."""
     from rahmentafel import validation
     from rahmentafel.validation.checks.criteria import evidence_rows, readable_evidence
-    from rahmentafel.validation.gate.verdict import judge
+    from rahmentafel.validation.regression.verdict import judge
 
     candidate = load_model(model, fluid, time_limit)
     checks, result = validation.physical_checks(candidate), validation.run(formulations=[candidate])

@@ -67,7 +67,7 @@ def import_files(
     It writes observations.parquet, and manifest.toml for you to edit. A file that cannot be read is recorded there,
     and stops no other. validate and site take the collection as --data.
     """
-    from rahmentafel.validation.measurements.collections import import_collection
+    from rahmentafel.validation.collections import import_collection
 
     try:
         with progress("Importing") as report:

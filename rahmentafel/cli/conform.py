@@ -63,7 +63,9 @@ def conform(
     from rahmentafel import validation
     from rahmentafel.schemas import find_fluid
     from rahmentafel.schemas.files import check_target
-    from rahmentafel.validation.checks.conformance import matching, question_files, report, respondents
+    from rahmentafel.validation.conformance import matching, report
+    from rahmentafel.validation.conformance import state_files as question_files
+    from rahmentafel.validation.conformance import subjects as respondents
 
     models = [*(model or ()), *filter(None, [named_model])]
     formulation = matching.formulation_named(to) if to else None

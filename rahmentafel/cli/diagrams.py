@@ -30,8 +30,8 @@ def diagram(
 ) -> None:
     """Draw an h-s, T-s or log p-h diagram, with your states on it."""
     from rahmentafel import validation
-    from rahmentafel.validation.conventions import find_formulations
-    from rahmentafel.validation.reports.charts import check_plot_path
+    from rahmentafel.validation.charts import check_plot_path
+    from rahmentafel.validation.common.conventions import find_formulations
 
     check_plot_path(out, [states] if states else [])
     equation = find_formulations(formulation)[0]

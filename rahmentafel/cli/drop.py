@@ -64,7 +64,7 @@ class _Output:
         return self.out is not None or self.format is not Format.table
 
     def cells(self, frame: pd.DataFrame, column: str) -> list[str]:
-        from rahmentafel.validation.sheets.pages import spell
+        from rahmentafel.validation.sheets.printing import spell
 
         return spell(self.system.from_si(frame[column], _quantity_of(column)), aligned=True)
 
@@ -122,7 +122,7 @@ def _isentropic(
     output: _Output, equation: Formulation, scale: str, tolerances: dict[str, Any] | None, **case: Any
 ) -> None:
     """The drop's uncertainty, unless ``tolerances`` is None, and then its spread."""
-    from rahmentafel.validation.conventions import Conventions, scale_sentence
+    from rahmentafel.validation.common.conventions import Conventions, scale_sentence
     from rahmentafel.validation.methods import drop_spread, isentropic_drop
     from rahmentafel.validation.methods.adiabatic import equations_of_state
 
@@ -172,7 +172,7 @@ def drop(
     With --efficiency: the work and the end state of a turbine, a pump or a compressor, wet or dry. Without it: the
     isentropic enthalpy drop, its uncertainty after Dzung, and its spread across the formulations.
     """
-    from rahmentafel.validation.conventions import find_formulations, find_scale
+    from rahmentafel.validation.common.conventions import find_formulations, find_scale
     from rahmentafel.validation.sheets import unit_system
 
     check_output(out, format, [formulation])

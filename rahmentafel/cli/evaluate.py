@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from rahmentafel.props import Formulation
-    from rahmentafel.validation.conventions import Conventions
+    from rahmentafel.validation.common.conventions import Conventions
     from rahmentafel.validation.sheets import UnitSystem
 
 __all__ = ["compare", "evaluate"]  # compare was released under this path
@@ -90,7 +90,7 @@ def _print_side_by_side(frame: pd.DataFrame, system: UnitSystem) -> None:
 def _evaluate_sheet(
     states: Path, formulations: list[Formulation], out: Path | None, format: Format, **options: Any
 ) -> None:
-    from rahmentafel.validation.reports.tables import table_format
+    from rahmentafel.schemas.tables import table_format
     from rahmentafel.validation.sheets import evaluate_sheet, printed_sheet
 
     sheet = evaluate_sheet(states, formulations, **options)
@@ -147,7 +147,7 @@ def evaluate(
     With --states, each row is solved by the pair that it gives. The result keeps your columns, and adds a status, the
     properties by each formulation, and each later formulation minus the first.
     """
-    from rahmentafel.validation.conventions import OWN, Conventions, find_formulations
+    from rahmentafel.validation.common.conventions import OWN, Conventions, find_formulations
     from rahmentafel.validation.sheets import unit_system
     from rahmentafel.validation.sheets.columns import choose_quantities
 

@@ -49,7 +49,7 @@ def assignments(option: str, pairs: Sequence[str] | None) -> dict[str, str]:
 
 
 def _read_collection(path: Path, has_options: bool) -> pd.DataFrame:
-    from rahmentafel.validation.measurements.collections import load_with_notes
+    from rahmentafel.validation.collections import load_with_notes
 
     if has_options:
         raise InputError(f"{path} is a collection, whose reading options are set by its manifest and by import.")
@@ -66,8 +66,8 @@ def read_files(
     paths: Sequence[Path] | None, columns: Sequence[str] | None = None, **options: Any
 ) -> list[pd.DataFrame]:
     """Read files and folders of measurements, and say how each was read."""
+    from rahmentafel.validation.collections import is_collection
     from rahmentafel.validation.measurements import Options, read_with_notes
-    from rahmentafel.validation.measurements.collections import is_collection
 
     settings, frames = Options(columns=assignments("--column", columns), **options), []
     for path in paths or ():

@@ -56,8 +56,8 @@ def skeleton(
     import pandas as pd
 
     from rahmentafel import props
+    from rahmentafel.schemas.tables import write_table
     from rahmentafel.validation.methods import Rating, build_skeleton
-    from rahmentafel.validation.reports.tables import write_table
     from rahmentafel.validation.sheets import unit_system
 
     file_format = None if contributions is None else format_or_csv(contributions, _files_in(files))

@@ -96,15 +96,15 @@ def print_table(frame: pd.DataFrame, title: str | None = None, *, wide: bool = F
 
 def print_data(frame: pd.DataFrame, format: Format) -> None:
     """A frame as it is, for programs."""
-    from rahmentafel.validation.reports.tables import json_text
-    from rahmentafel.validation.reports.text import csv_chunks
+    from rahmentafel.schemas.csv_text import csv_chunks
+    from rahmentafel.schemas.tables import json_text
 
     sys.stdout.writelines([json_text(frame)] if format is Format.json else csv_chunks(frame))
 
 
 def check_output(out: Path | None, format: Format, inputs: Sequence[Path | str | None] = ()) -> None:
     """Refuse, before any work, an ``--out`` that names no format, contradicts ``--format`` or is an input."""
-    from rahmentafel.validation.reports.tables import table_format
+    from rahmentafel.schemas.tables import table_format
 
     if out is not None:
         named = table_format(out, inputs=filter(None, inputs))
@@ -115,7 +115,7 @@ def check_output(out: Path | None, format: Format, inputs: Sequence[Path | str |
 def format_or_csv(path: Path, inputs: Sequence[Path | str]) -> str:
     """The format for an option that writes CSV under any name, such as ``points.dat``, that promises no other."""
     from rahmentafel.schemas.files import check_target
-    from rahmentafel.validation.reports.tables import TABLE_FORMATS, table_format
+    from rahmentafel.schemas.tables import TABLE_FORMATS, table_format
 
     if path.suffix.lower() in (*TABLE_FORMATS, *_FORMATS_NOT_WRITTEN):
         return table_format(path, inputs=inputs)
@@ -131,7 +131,7 @@ def too_long(frame: pd.DataFrame) -> bool:
 
 def deliver(frame: pd.DataFrame, out: Path | None, format: Format, notes: Sequence[str]) -> bool:
     """Write a table to its file, or print it for programs. Return False if it is still to be laid out for people."""
-    from rahmentafel.validation.reports.tables import write_table
+    from rahmentafel.schemas.tables import write_table
 
     if out is not None:
         write_table(frame, out, notes=notes)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from rahmentafel.validation import Result
-    from rahmentafel.validation.models.candidates import Candidate
+    from rahmentafel.validation.models.base import Candidate
 
 
 class Breakdown(StrEnum):
@@ -34,7 +34,7 @@ def load_model(
     reference: str, fluid: str | None, time_limit: float = TIME_LIMIT, quantities: Sequence[str] | None = None
 ) -> Candidate:
     """A model as typed. One that never answers is no bad input, but a failed check: its reasons are to be reported."""
-    from rahmentafel.validation.models.user_models import SilentModelError, as_candidate
+    from rahmentafel.validation.models.loading import SilentModelError, as_candidate
 
     asked = quantities[0] if quantities and len(quantities) == 1 else None
     try:
@@ -79,7 +79,7 @@ def print_scores(result: Result, by: Breakdown | None) -> None:
 
 def print_warnings(result: Result, but: Collection[str] = ()) -> None:
     """The result's warnings, and the reasons for failed points, ``but`` for the models named."""
-    from rahmentafel.validation.reports.files import failure_warnings
+    from rahmentafel.validation.reports.write import failure_warnings
 
     failures = [text for id, text in failure_warnings(result).items() if id not in but]
     for warning in (*result.warnings, *failures):
@@ -88,7 +88,7 @@ def print_warnings(result: Result, but: Collection[str] = ()) -> None:
 
 def require_answers(candidate: Candidate, points: pd.DataFrame) -> None:
     """Raise a `CheckError` if a model hung, or failed at all of these points that are in its range."""
-    from rahmentafel.validation.gate.failures import fatal_error
+    from rahmentafel.validation.regression.failures import fatal_error
 
     values = int((points["outcome"] == "scored").sum())
     if error := fatal_error(candidate, values, [points[points["outcome"] == "failed"]]):
@@ -97,7 +97,7 @@ def require_answers(candidate: Candidate, points: pd.DataFrame) -> None:
 
 def print_result(result: Result, candidates: Sequence[Candidate], by: Breakdown | None, format: Format) -> None:
     """Print the scores and the warnings. A user's model that hung or computed nothing is a failed check."""
-    from rahmentafel.validation.scoring.basis import is_built_in
+    from rahmentafel.validation.scoring.provenance import is_built_in
 
     if format is Format.table:
         print_scores(result, by)

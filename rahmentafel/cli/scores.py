@@ -12,11 +12,11 @@ from rahmentafel.schemas.errors import require_known
 
 from .checks import check
 from .claims import reproduce
-from .gate import validate
 from .inputs import Ambient, Columns, Decimal, Encoding, Fluid, Formulations, Models, Scale, Sheet, read_files
 from .output import Format, format_or_csv, progress
 from .publish import site
 from .results import Breakdown, By, choose_candidates, print_result
+from .validate import validate
 
 __all__ = ["Breakdown", "check", "reproduce", "score", "site", "validate"]  # released under this path
 
@@ -53,12 +53,12 @@ def score(
     """Score the formulations on a file of your measurements."""
     import pandas as pd
 
-    from rahmentafel.validation.reports.tables import write_table
+    from rahmentafel.schemas.tables import write_table
     from rahmentafel.validation.scoring.scores import distinct, score_all
 
     file_format = None if residuals is None else format_or_csv(residuals, [file])
     if plot is not None:
-        from rahmentafel.validation.reports import charts
+        from rahmentafel.validation import charts
 
         charts.check_plot_path(plot, inputs=[file])
         require_known("unit system", plot_units, UNIT_SYSTEMS)

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.models.candidates import Candidate
-from rahmentafel.validation.scoring.scores import Progress
+from rahmentafel.validation.common.progress import Progress
+from rahmentafel.validation.models.base import Candidate
 
 _NEEDED = ("mkdocs", "material", "mkdocstrings_handlers", "altair", "vl_convert", "latex2mathml", "contourpy")
 

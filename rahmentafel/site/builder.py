@@ -19,15 +19,15 @@ from mkdocs.structure.pages import Page as MkDocsPage
 
 import rahmentafel.manual
 from rahmentafel.schemas import CheckError
-from rahmentafel.validation.models.candidates import Candidate
-from rahmentafel.validation.reports.charts.saving import vega_bundle
-from rahmentafel.validation.scoring.scores import Progress
+from rahmentafel.validation.charts.saving import vega_bundle
+from rahmentafel.validation.common.progress import Progress
+from rahmentafel.validation.models.base import Candidate
 
 from . import comparison, datasets, formulations, home, pairs, reference
 from .folder import check_target, publish
 from .markup import Page
-from .meanwhile import pages_meanwhile
 from .navigation import FOR_CODE, MANUAL, menu, written
+from .parallel_pages import pages_meanwhile
 from .run import Run
 
 _HERE = Path(__file__).parent

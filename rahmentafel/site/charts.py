@@ -1,4 +1,4 @@
-"""The site's charts: the shared ones of `validation.reports.charts`, embedded for the page's script to draw."""
+"""The site's charts: the shared ones of `validation.charts`, embedded for the page's script to draw."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,9 +9,9 @@ import pandas as pd
 
 from rahmentafel import props
 from rahmentafel.schemas.arrays import Floats
-from rahmentafel.validation.measurements.observations import light_formulation
-from rahmentafel.validation.reports.charts import style
-from rahmentafel.validation.reports.charts.style import NEUTRAL, named, short_list, x_axis, y_axis, zero_line
+from rahmentafel.validation.charts import style
+from rahmentafel.validation.charts.style import NEUTRAL, named, short_list, x_axis, y_axis, zero_line
+from rahmentafel.validation.common.observations import fast_formulation
 from rahmentafel.validation.sheets import unit_system
 
 from .markup import Html, json_block, tag
@@ -42,14 +42,14 @@ def formulation_colour(colours: Mapping[str, str], ids: Iterable[str]) -> alt.Co
 
 def saturation_line(formulation: props.Formulation | str) -> pd.DataFrame:
     """For `boiling_layer`. A fluid's name stands for a light formulation of it."""
-    equation = light_formulation(formulation) if isinstance(formulation, str) else formulation
+    equation = fast_formulation(formulation) if isinstance(formulation, str) else formulation
     T = np.linspace(equation.model.lowest_saturation, equation.critical_point.temperature, 60)
     return pd.DataFrame({"t": shown(T, "temperature"), "p": shown(equation.model.vapour_pressure(T), "pressure")})
 
 
 def boiling_pressure(fluid: str, temperature: Any) -> Floats:
     """In bar, to place values that are given by their saturation temperature alone."""
-    return shown(light_formulation(fluid).model.boiling_pressure(np.asarray(temperature)), "pressure")
+    return shown(fast_formulation(fluid).model.boiling_pressure(np.asarray(temperature)), "pressure")
 
 
 def boiling_layer() -> alt.Chart:

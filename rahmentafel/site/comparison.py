@@ -9,15 +9,16 @@ import pandas as pd
 
 from rahmentafel import validation
 from rahmentafel.schemas import FLUIDS, QUANTITIES
+from rahmentafel.validation.charts.deviations import deviation_unit
+from rahmentafel.validation.charts.style import formulation_label
 from rahmentafel.validation.checks.comparison import readable_comparison
-from rahmentafel.validation.measurements.observations import NEAR_CRITICAL_TEMPERATURE, complete
-from rahmentafel.validation.reports.charts.deviations import deviation_unit
-from rahmentafel.validation.reports.charts.style import formulation_label
+from rahmentafel.validation.common.observations import complete
 from rahmentafel.validation.scoring.prediction import predict
+from rahmentafel.validation.statespace.regions import NEAR_CRITICAL_TEMPERATURE
 
 from . import charts
+from .isobars import Path, paths
 from .markup import Html, Page, frame_table, heading, json_block, paragraph, select, tag
-from .paths import Path, paths
 from .run import Run
 
 _QUANTITIES = (

@@ -8,8 +8,8 @@ import pandas as pd
 
 from rahmentafel import archive
 from rahmentafel.schemas.arrays import Floats
-from rahmentafel.validation.reports.charts.deviations import legend_scale, phases
-from rahmentafel.validation.reports.charts.style import SERIES_COLOURS, SHAPES
+from rahmentafel.validation.charts.deviations import legend_scale, phases
+from rahmentafel.validation.charts.style import SERIES_COLOURS, SHAPES
 
 from . import charts
 from .markup import Html, tag
@@ -28,7 +28,7 @@ _KINDS = {
 }
 
 
-class _Plane(NamedTuple):
+class _Picture(NamedTuple):
     """One picture, with the edges of its cells in °C and bar."""
 
     title: str
@@ -39,19 +39,19 @@ class _Plane(NamedTuple):
 
 _WATER = (np.arange(-25, 876, 50.0), np.geomspace(0.004, 1600, 13))
 _PLANES = (
-    _Plane("Water: thermodynamic properties", "fluid == 'water' and kind != 'conductivity'", *_WATER),
-    _Plane("Water: thermal conductivity", "fluid == 'water' and kind == 'conductivity'", *_WATER),
-    _Plane("Carbon dioxide", "fluid == 'co2'", np.arange(-100, 351, 25.0), np.geomspace(0.4, 4000, 13)),
+    _Picture("Water: thermodynamic properties", "fluid == 'water' and kind != 'conductivity'", *_WATER),
+    _Picture("Water: thermal conductivity", "fluid == 'water' and kind == 'conductivity'", *_WATER),
+    _Picture("Carbon dioxide", "fluid == 'co2'", np.arange(-100, 351, 25.0), np.geomspace(0.4, 4000, 13)),
 )
 
 
-def _empty_cells(points: pd.DataFrame, plane: _Plane) -> pd.DataFrame:
+def _empty_cells(points: pd.DataFrame, plane: _Picture) -> pd.DataFrame:
     counts, _, _ = np.histogram2d(points["t"], points["p"], bins=[plane.t, plane.p])
     across, up = np.nonzero(counts == 0)
     return pd.DataFrame({"t": plane.t[across], "t2": plane.t[across + 1], "p": plane.p[up], "p2": plane.p[up + 1]})
 
 
-def _picture(observations: pd.DataFrame, plane: _Plane) -> Html:
+def _picture(observations: pd.DataFrame, plane: _Picture) -> Html:
     points = placed_points(observations)[["t", "p"]].assign(
         kind=observations["kind"].tolist(),
         table=[dataset_label(id) for id in observations["dataset"]],

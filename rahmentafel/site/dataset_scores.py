@@ -3,15 +3,13 @@
 import altair as alt
 import pandas as pd
 
+from rahmentafel.validation.charts.style import quantity_name
 from rahmentafel.validation.scoring.statistics import figure_text
 
 from . import charts
 from .markup import Html, heading, joined, paragraph, table, when
 from .pairs import deviation_charts, has_shapes, origin_shape, placed_points, tooltips
-from .run import (
-    Run,
-    quantity_name,
-)
+from .run import Run
 
 
 def _coverage(observations: pd.DataFrame) -> list[Html]:

@@ -6,15 +6,16 @@ from latex2mathml.converter import convert
 
 from rahmentafel import archive, props, validation
 from rahmentafel.schemas import FLUIDS, ZEROS
+from rahmentafel.validation.charts.style import formulation_label, quantity_name
 from rahmentafel.validation.checks.criteria import evidence_rows, readable_evidence
-from rahmentafel.validation.models.candidates import Candidate, FormulationCandidate
-from rahmentafel.validation.reports.charts.style import formulation_label
+from rahmentafel.validation.models.base import Candidate
+from rahmentafel.validation.models.formulation import FormulationCandidate
 from rahmentafel.validation.scoring.statistics import figure_text
 
 from .articles import errata_table
 from .maps import deviation_maps
 from .markup import Html, Page, bullets, facts, folded, frame_table, heading, note, paragraph, table, tag
-from .run import Run, article_label, quantity_name, slug
+from .run import Run, article_label, slug
 from .steam_tables import equations_of_state
 
 _VERDICTS = {"met": "✓ met", "not met": "✕ not met"}

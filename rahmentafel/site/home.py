@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rahmentafel import archive
 from rahmentafel.schemas import FLUIDS
-from rahmentafel.validation.reports.baseline import scores_json
+from rahmentafel.validation.regression.baseline import scores_json
 
 from . import shading
 from .coverage import coverage_pictures

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from rahmentafel.schemas import FLUIDS, QUANTITIES
+from rahmentafel.validation.charts.deviations import deviation_unit, in_deviation_unit
+from rahmentafel.validation.charts.style import formulation_label, quantity_name
 from rahmentafel.validation.checks.comparison import comparison_summary, place_text, readable_comparison
-from rahmentafel.validation.measurements.observations import REGIONS
-from rahmentafel.validation.models.candidates import Candidate
-from rahmentafel.validation.reports.charts.deviations import deviation_unit, in_deviation_unit
-from rahmentafel.validation.reports.charts.style import formulation_label
+from rahmentafel.validation.models.base import Candidate
 from rahmentafel.validation.scoring.statistics import leading_figure, leading_kind
+from rahmentafel.validation.statespace.regions import REGIONS
 
 from . import charts
 from .markup import Html, group_heading, heading, table, tag
-from .run import Run, mapped_quantities, quantity_name, slug
+from .run import Run, mapped_quantities, slug
 from .shading import shade, two_digits
 
 _REGIONS = REGIONS[:4]

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from rahmentafel.validation.reports.charts.saving import script_json
-from rahmentafel.validation.reports.text import markdown_text, plain
+from rahmentafel.schemas.text import plain
+from rahmentafel.validation.charts.saving import script_json
+from rahmentafel.validation.output.text import markdown_text
 from rahmentafel.validation.scoring.statistics import figure_text
 
 

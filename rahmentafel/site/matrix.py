@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 
 from rahmentafel.schemas import FLUIDS, QUANTITIES
-from rahmentafel.validation.measurements.observations import REGIONS
-from rahmentafel.validation.reports.charts.style import formulation_label
+from rahmentafel.validation.charts.style import formulation_label, quantity_name
 from rahmentafel.validation.scoring.statistics import figure_text, leading_figure, leading_unit
+from rahmentafel.validation.statespace.regions import REGIONS
 
 from .markup import Html, folded, group_heading, heading, joined, note, table, tag, when
-from .run import Run, dataset_link, pair_path, quantity_name
+from .run import Run, dataset_link, pair_path
 from .shading import shade, two_digits
 
 _BRIEF = {

@@ -7,14 +7,14 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from rahmentafel.validation.reports.charts import deviations
-from rahmentafel.validation.reports.charts.style import SERIES_COLOURS, SHAPES, formulation_label, rows
-from rahmentafel.validation.reports.text import plain
+from rahmentafel.schemas.text import plain
+from rahmentafel.validation.charts import deviations
+from rahmentafel.validation.charts.style import SERIES_COLOURS, SHAPES, formulation_label, quantity_name, rows
 from rahmentafel.validation.scoring.statistics import breakdown, readable
 
 from . import charts
 from .markup import Html, Page, facts, frame_table, heading, json_block, paragraph, tag, when
-from .run import Run, cell_anchor, dataset_label, dataset_link, pair_path, quantity_name, slug
+from .run import Run, cell_anchor, dataset_label, dataset_link, pair_path, slug
 
 _TOOLTIP = {
     "formulation": "Formulation",

@@ -11,10 +11,10 @@ import pandas as pd
 
 from rahmentafel import archive, props, validation
 from rahmentafel.schemas import FLUIDS
-from rahmentafel.validation.models.candidates import Candidate
-from rahmentafel.validation.reports.charts.style import formulation_colours, formulation_label
-from rahmentafel.validation.reports.charts.style import quantity_name as quantity_name
-from rahmentafel.validation.scoring.scores import Progress, gather, score_all
+from rahmentafel.validation.charts.style import formulation_colours, formulation_label, quantity_name
+from rahmentafel.validation.common.progress import Progress
+from rahmentafel.validation.models.base import Candidate
+from rahmentafel.validation.scoring.scores import gather, score_all
 from rahmentafel.validation.scoring.statistics import readable
 
 from .markup import Html, frame_table, joined, note, tag, when, with_id

@@ -10,9 +10,9 @@ from rahmentafel import props
 from rahmentafel.schemas import FLUIDS, QUANTITIES, UNIT_SYSTEMS
 from rahmentafel.schemas.arrays import Floats
 from rahmentafel.validation import sheets
-from rahmentafel.validation.reports.charts.diagrams import diagram
-from rahmentafel.validation.reports.charts.style import formulation_label
-from rahmentafel.validation.reports.charts.window import HEIGHT, WIDTH
+from rahmentafel.validation.charts.diagrams import diagram
+from rahmentafel.validation.charts.style import formulation_label
+from rahmentafel.validation.charts.window import HEIGHT, WIDTH
 
 from . import charts
 from .markup import Html, Page, bullets, heading, json_block, note, paragraph, select, tag, with_id

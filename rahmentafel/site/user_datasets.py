@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from rahmentafel.validation.reports.text import csv_text
+from rahmentafel.schemas.csv_text import csv_text
 
 from .dataset_scores import score_sections
 from .markup import Html, Page, bullets, facts, folded, heading, paragraph, table, tag, when

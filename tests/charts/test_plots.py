@@ -7,8 +7,8 @@ import pytest
 
 from rahmentafel import archive, validation
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.reports import charts
-from rahmentafel.validation.reports.charts.sheet import MOST_POINTS
+from rahmentafel.validation import charts
+from rahmentafel.validation.charts.deviation_figure import MOST_POINTS
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 

@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from rahmentafel.validation import collection_catalog, collection_files, import_collection, load_collection
-from rahmentafel.validation.measurements.collections import archives, walking
+from rahmentafel.validation.collections import archives
+from rahmentafel.validation.collections import discovery as walking
 
 OUTSIDE = Path(__file__).parents[3] / "shared" / "outside-data"
 

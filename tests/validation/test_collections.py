@@ -20,7 +20,7 @@ from rahmentafel.validation import (
     import_collection,
     load_collection,
 )
-from rahmentafel.validation.measurements.collections import manifest, store, toml_text
+from rahmentafel.validation.collections import manifest, store, toml_text
 
 MANIFEST = Path("mine/manifest.toml")
 

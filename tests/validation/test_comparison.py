@@ -3,7 +3,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from rahmentafel import props, validation
-from rahmentafel.validation.checks.grids import default_states
+from rahmentafel.validation.statespace.mesh import default_states
 
 
 def near_critical(formulation, reference, quantity="density", **options):

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 from rahmentafel import props, validation
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.gate.verdict import judge
-from rahmentafel.validation.reports.baseline import read_baseline
+from rahmentafel.validation.regression.baseline import read_baseline
+from rahmentafel.validation.regression.verdict import judge
 
 
 def if97(key):

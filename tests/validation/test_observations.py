@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.measurements.observations import column, complete, own_columns, regions
+from rahmentafel.validation.common.observations import column, complete, own_columns
+from rahmentafel.validation.statespace.regions import regions
 
 WET = {"fluid": "H2O", "quantity": "enthalpy", "value": [2.5e6], "temperature": 353.15, "boundary": "saturation"}
 

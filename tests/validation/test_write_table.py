@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.reports.tables import table_format, write_table
-from rahmentafel.validation.reports.text import csv_text
+from rahmentafel.schemas.csv_text import csv_text
+from rahmentafel.schemas.tables import table_format, write_table
 
 FRAME = pd.DataFrame({"tag": ["a,b", 'say "ü"', None], "p": [1.0, np.nan, 1e-7], "n": [1, 2, 3], "ok": [True] * 3})
 READERS = {

@@ -1,1 +1,1 @@
-"""What needs no data: conformance, comparison, physical checks and the articles' criteria."""
+"""Checks that need no data: comparisons, physical checks and the articles' criteria."""

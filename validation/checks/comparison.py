@@ -14,13 +14,16 @@ from rahmentafel.schemas.arrays import as_floats
 from rahmentafel.schemas.errors import require_known
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
-from ..conventions import OWN, find_scale
-from ..measurements.observations import column, complete, regions
-from ..models.candidates import Candidate, FormulationCandidate, Prediction
-from ..models.user_models import as_candidate
+from ..common.conventions import OWN, find_scale
+from ..common.difference import percent_of
+from ..common.observations import column, complete
+from ..models.base import Candidate, Prediction
+from ..models.formulation import FormulationCandidate
+from ..models.loading import as_candidate
 from ..scoring.prediction import predict
-from ..scoring.statistics import COUNTS, STATISTICS, leading_kind, percent_of, readable, summarise
-from .grids import clear_of_saturation, default_grid, default_states
+from ..scoring.statistics import COUNTS, STATISTICS, leading_kind, readable, summarise
+from ..statespace.mesh import clear_of_saturation, default_grid, default_states
+from ..statespace.regions import regions
 
 __all__ = ["compare", "comparison_summary", "default_grid", "place_text", "readable_comparison"]
 

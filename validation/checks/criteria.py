@@ -7,8 +7,9 @@ import pandas as pd
 
 from rahmentafel import archive, props
 
-from ..models.candidates import Candidate, FormulationCandidate
-from ..models.user_models import as_candidate
+from ..models.base import Candidate
+from ..models.formulation import FormulationCandidate
+from ..models.loading import as_candidate
 from ..scoring.scores import score_all
 from ..scoring.statistics import breakdown, figure_text, leading_figure, leading_unit, tolerance_text
 from .comparison import compare, comparison_summary, place_text

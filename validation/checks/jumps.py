@@ -8,7 +8,7 @@ import numpy as np
 from rahmentafel import props
 from rahmentafel.schemas.arrays import Floats
 
-from .conformance.layout import IF97, Layout
+from ..statespace.formulation_regions import IF97, RegionMap
 
 OUR_LIMIT = 1e-3
 """In per cent, as are the other limits here."""
@@ -59,7 +59,7 @@ def permitted_by_if97(jumps: Jumps, quantity: str) -> Floats:
     """The limit for each jump of water: wider at a boundary of IF97's regions and inside its region 3."""
     if97 = props.get(IF97)
     sides = (jumps.low - 1e-6, jumps.high + 1e-6)
-    below, above = (Layout(if97).regions(jumps.pressure, T, if97.critical_point.temperature > T) for T in sides)
+    below, above = (RegionMap(if97).regions(jumps.pressure, T, if97.critical_point.temperature > T) for T in sides)
     before, after = (getattr(if97.state(pressure=jumps.pressure, temperature=T), quantity) for T in sides)
     in_region_3 = np.where((below == "region 3") | (above == "region 3"), _IN_REGION_3.get(quantity, 2e-2), OUR_LIMIT)
     own_jump = 100 * np.abs(np.log(after / before))

@@ -11,14 +11,15 @@ from rahmentafel import props
 from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats
 
-from ..methods import isothermal_change
-from ..models.candidates import Candidate, FormulationCandidate
-from ..models.user_models import as_candidate
-from .grids import default_grid
+from ..common.quadrature import isothermal_change
+from ..models.base import Candidate
+from ..models.formulation import FormulationCandidate
+from ..models.loading import as_candidate
+from ..statespace.mesh import default_grid
 from .jumps import OUR_LIMIT, find_jumps, permitted_by_if97
 
 
-class Finding(NamedTuple):
+class CheckedFigure(NamedTuple):
     """A figure and what it is. Without a limit it needs human judgement."""
 
     value: float
@@ -42,7 +43,7 @@ def _leading(candidate: Candidate, *preferred: str) -> str | None:
     return next((name for name in order if name in candidate.quantities), None)
 
 
-def _consistency(candidate: Candidate) -> Finding | None:
+def _consistency(candidate: Candidate) -> CheckedFigure | None:
     caloric = [name for name in ("enthalpy", "entropy") if name in candidate.quantities]
     if "density" not in candidate.quantities or not caloric:
         return None
@@ -54,10 +55,12 @@ def _consistency(candidate: Candidate) -> Finding | None:
         (_values(candidate, name, end, T) - _values(candidate, name, start, T)) / getattr(expected, name) - 1
         for name in caloric
     ]
-    return Finding(100 * _largest(ratios), "%", 0.01, "changes of h and s on four isotherms, against quadrature of v")
+    return CheckedFigure(
+        100 * _largest(ratios), "%", 0.01, "changes of h and s on four isotherms, against quadrature of v"
+    )
 
 
-def _stability(candidate: Candidate) -> Finding | None:
+def _stability(candidate: Candidate) -> CheckedFigure | None:
     if "density" not in candidate.quantities:
         return None
     T, p = default_grid(candidate.fluid, 30, 25)
@@ -67,12 +70,12 @@ def _stability(candidate: Candidate) -> Finding | None:
         unstable |= _values(candidate, name, p[:, None], T) <= 0
     states = int(np.isfinite(density).sum())
     count = float(unstable.sum()) if states else np.nan
-    return Finding(
+    return CheckedFigure(
         count, "states", 0, f"of {states}, where density does not rise with pressure or cp or cv is negative"
     )
 
 
-def _maxwell(candidate: Candidate) -> Finding | None:
+def _maxwell(candidate: Candidate) -> CheckedFigure | None:
     if not {"vapour_pressure", "density", "enthalpy", "entropy"}.issubset(candidate.quantities):
         return None
     fluid = FLUIDS[candidate.fluid]
@@ -84,12 +87,12 @@ def _maxwell(candidate: Candidate) -> Finding | None:
     pressure = candidate.of_temperature("vapour_pressure", T).values
     gibbs_difference, volume_difference = np.diff(h - T * s, axis=0), np.diff(1 / rho, axis=0)
     shift = gibbs_difference / (pressure * volume_difference)
-    return Finding(
+    return CheckedFigure(
         100 * _largest(shift), "%", 0.1, "the change of vapour pressure that would equalise the Gibbs energies"
     )
 
 
-def _critical_conditions(candidate: Candidate) -> Finding | None:
+def _critical_conditions(candidate: Candidate) -> CheckedFigure | None:
     if not isinstance(candidate, FormulationCandidate) or "pressure" not in candidate.quantities:
         return None
     (T, p, rho), step = candidate.formulation.critical_point, 0.005
@@ -97,7 +100,7 @@ def _critical_conditions(candidate: Candidate) -> Finding | None:
     below, at, above = state.pressure / p
     slope, curvature = (above - below) / (2 * step), (above - 2 * at + below) / step**2
     miss = np.max(np.abs([at - 1, slope, curvature]))
-    return Finding(float(miss), "", 1e-3, "the largest of p/pc − 1 and its two reduced derivatives by density")
+    return CheckedFigure(float(miss), "", 1e-3, "the largest of p/pc − 1 and its two reduced derivatives by density")
 
 
 def _isobars(candidate: Candidate) -> tuple[Floats, Floats]:
@@ -106,7 +109,7 @@ def _isobars(candidate: Candidate) -> tuple[Floats, Floats]:
     return FLUIDS[candidate.fluid].critical_pressure * np.array([[1.2], [1.6], [2.4], [4.0]]), T
 
 
-def _jumps(candidate: Candidate) -> Finding | None:
+def _jumps(candidate: Candidate) -> CheckedFigure | None:
     """The largest jump of those beyond their limit, or else of all."""
     if (quantity := _leading(candidate)) is None:
         return None
@@ -120,10 +123,10 @@ def _jumps(candidate: Candidate) -> Finding | None:
     if jumps.size[worst] > OUR_LIMIT:
         detail += f", at {jumps.low[worst]:.2f} K and {jumps.pressure[worst] / 1e6:.1f} MPa"
         detail += "; IF97 permits one there" if limits[worst] > OUR_LIMIT else ""
-    return Finding(float(jumps.size[worst]), "%", float(limits[worst]), detail)
+    return CheckedFigure(float(jumps.size[worst]), "%", float(limits[worst]), detail)
 
 
-def _smoothness(candidate: Candidate) -> Finding | None:
+def _smoothness(candidate: Candidate) -> CheckedFigure | None:
     if (quantity := _leading(candidate, "cp")) is None:
         return None
     p, T = _isobars(candidate)
@@ -134,10 +137,10 @@ def _smoothness(candidate: Candidate) -> Finding | None:
     standard[np.isnan(own)] = np.nan
     bends = [np.diff(np.log(np.abs(values)), 2) for values in (own, standard)]
     ours, theirs = (int(np.sum(bend[:, 1:] * bend[:, :-1] < 0)) for bend in bends)
-    return Finding(ours, "inflections", None, f"of {quantity} on four isobars; today's standard has {theirs}")
+    return CheckedFigure(ours, "inflections", None, f"of {quantity} on four isobars; today's standard has {theirs}")
 
 
-def _beyond_range(candidate: Candidate) -> Finding | None:
+def _beyond_range(candidate: Candidate) -> CheckedFigure | None:
     if (quantity := _leading(candidate)) is None:
         return None
     T = np.linspace(1.3 * FLUIDS[candidate.fluid].critical_temperature, 1773.15, 12)
@@ -150,10 +153,12 @@ def _beyond_range(candidate: Candidate) -> Finding | None:
     what = (
         "density is missing or does not rise with pressure" if quantity == "density" else "there is no positive value"
     )
-    return Finding(int((~sound).sum()), "states", None, f"of {sound.size} up to 1500 °C and 3000 bar, where {what}")
+    return CheckedFigure(
+        int((~sound).sum()), "states", None, f"of {sound.size} up to 1500 °C and 3000 bar, where {what}"
+    )
 
 
-_CHECKS: dict[str, Callable[[Candidate], Finding | None]] = {
+_CHECKS: dict[str, Callable[[Candidate], CheckedFigure | None]] = {
     "consistency": _consistency,
     "stability": _stability,
     "Maxwell criterion": _maxwell,
@@ -184,7 +189,10 @@ def physical_checks(model: Any, fluid: str | None = None) -> pd.DataFrame:
         with np.errstate(all="ignore"):
             finding = check(candidate)
         if finding is None or np.isnan(finding.value):
-            finding, verdict = Finding(np.nan, "", None, "it does not give what the check needs"), "not applicable"
+            finding, verdict = (
+                CheckedFigure(np.nan, "", None, "it does not give what the check needs"),
+                "not applicable",
+            )
         elif finding.limit is None:
             verdict = "needs judgement"
         else:

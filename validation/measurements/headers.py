@@ -9,8 +9,7 @@ from rahmentafel.schemas import QUANTITIES
 from rahmentafel.schemas.units import absolute_unit, lookup_unit
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
-from .notation import plain, take_power, take_scale
-from .spellings import (
+from ..common.synonyms import (
     KINDS_OF_UNCERTAINTY,
     NAMES,
     QUALIFIERS,
@@ -21,6 +20,7 @@ from .spellings import (
     WORD,
     words_of,
 )
+from .notation import plain, take_power, take_scale
 
 COORDINATES = ("temperature", "pressure")
 PRESSURES = ("pressure", "vapour_pressure")
@@ -60,16 +60,6 @@ class Header:
     def has_unit(self) -> bool:
         """Whether the unit fits the quantity."""
         return self.quantity is not None and is_unit_of(self.unit, self.quantity)
-
-
-def quantity_named(name: str) -> str | None:
-    """The quantity that a name such as ``rho`` or ``Thermal conductivity`` stands for."""
-    words = words_of(name)
-    bare = [word for word in words if word not in ("specific", "molar", "absolute", "saturation")]
-    quantity = NAMES.get("".join(words)) or NAMES.get("".join(bare))
-    if quantity == "pressure" and "saturation" in words:
-        return "vapour_pressure"
-    return quantity if quantity in QUANTITIES else None
 
 
 def is_unit_of(unit: str, quantity: str) -> bool:

@@ -12,12 +12,12 @@ from rahmentafel.schemas import FLUIDS, SCALES, InputError, fluid_named
 from rahmentafel.schemas.arrays import Mask
 from rahmentafel.schemas.text import TEXT
 
+from ..common.synonyms import phase_named
 from .columns import Column, Grid
 from .conversion import MOST_LISTED, Faults
-from .layout import Layout
+from .layout import ColumnLayout
 from .options import Options
 from .overrides import TITLE
-from .spellings import phase_named
 from .substances import names_other_substance, subject_of
 
 _SUMMARY_ROWS = ("total", "sum", "summe", "mean", "average", "mittelwert", "median", "min", "max", "std", "stdev")
@@ -35,7 +35,7 @@ class Phases(NamedTuple):
     unreadable: Mask
 
 
-def label(layout: Layout, name: str) -> "pd.Series[str] | None":
+def label(layout: ColumnLayout, name: str) -> "pd.Series[str] | None":
     """A column of labels, null where it is empty."""
     column = layout.labels.get(name)
     return None if column is None else column.text.mask(column.text == "")
@@ -68,7 +68,7 @@ def _require_subject(grid: Grid, options: Options) -> None:
         )
 
 
-def fluid_rows(grid: Grid, layout: Layout, options: Options, notes: list[str]) -> tuple[str, Mask]:
+def fluid_rows(grid: Grid, layout: ColumnLayout, options: Options, notes: list[str]) -> tuple[str, Mask]:
     """The fluid, and the rows that hold it. A name holds for the empty cells under it."""
     named, fluid = label(layout, "fluid"), options.fluid
     choices = " or ".join(FLUIDS)
@@ -97,7 +97,7 @@ def summary_rows(grid: Grid, notes: list[str]) -> Mask:
     return summary
 
 
-def take_boiling_marks(layout: Layout, size: int) -> Mask:
+def take_boiling_marks(layout: ColumnLayout, size: int) -> Mask:
     """Empty the cells that have "Sat." for a temperature, and return their rows."""
     temperature = layout.single("temperature")
     if temperature is None:
@@ -110,7 +110,7 @@ def take_boiling_marks(layout: Layout, size: int) -> Mask:
     return marked
 
 
-def stated_scale(layout: Layout, options: Options) -> str | None:
+def stated_scale(layout: ColumnLayout, options: Options) -> str | None:
     """The scale that the file or the user names."""
     temperature, cells = layout.single("temperature"), label(layout, "temperature_scale")
     stated = set() if cells is None else set(cells.dropna().str.upper().unique())
@@ -123,7 +123,7 @@ def stated_scale(layout: Layout, options: Options) -> str | None:
     return stated.pop() if stated else None
 
 
-def stated_zero(layout: Layout, options: Options) -> str | None:
+def stated_zero(layout: ColumnLayout, options: Options) -> str | None:
     """The zero of enthalpy and entropy that the file or the user names."""
     cells = label(layout, "zero")
     stated = {options.zero, *([] if cells is None else cells.dropna().str.lower().unique())} - {"unknown"}
@@ -132,7 +132,7 @@ def stated_zero(layout: Layout, options: Options) -> str | None:
     return stated.pop() if stated else None
 
 
-def read_phases(layout: Layout, options: Options, rows: Mask, faults: Faults) -> Phases:
+def read_phases(layout: ColumnLayout, options: Options, rows: Mask, faults: Faults) -> Phases:
     """The labels of the phase column. `Options.phase` holds for the rows that name none."""
     column = layout.labels.get("phase") or Column("", pd.Series([""], dtype=TEXT))
     codes, spellings = pd.factorize(column.text) if "phase" in layout.labels else (np.zeros(rows.size, int), [""])

@@ -23,7 +23,7 @@ class Measure:
 
 
 @dataclass(eq=False)
-class Layout:
+class ColumnLayout:
     """``labels`` are the columns of words that are understood, by what they give; ``others`` are the user's own."""
 
     measures: list[Measure]

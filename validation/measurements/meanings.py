@@ -8,14 +8,14 @@ import numpy as np
 from rahmentafel.schemas import FLUIDS, SCALES, ZEROS, InputError, find_unit, fluid_named
 from rahmentafel.schemas.vocabulary import EVIDENCE, OF_TEMPERATURE_ALONE
 
+from ..common.synonyms import LABELS, phase_named, words_of
 from . import evidence
 from .columns import Column, Grid
 from .finding.unfolding import VALUES
 from .headers import COORDINATES, PRESSURES, parse_header, unit_at_end
-from .layout import Layout, Measure, columns_of
+from .layout import ColumnLayout, Measure, columns_of
 from .options import Options
 from .overrides import advice, overridden, overrides_by_column
-from .spellings import LABELS, phase_named, words_of
 from .substances import is_composition, substances_in
 from .uncertainties import attach_uncertainties
 
@@ -280,7 +280,7 @@ class _Resolver:
                 self.ask(column, "holds the cells of the grid, and no title says what they are.", "QUANTITY [UNIT]")
 
 
-def resolve_columns(grid: Grid, options: Options, notes: list[str]) -> Layout:
+def resolve_columns(grid: Grid, options: Options, notes: list[str]) -> ColumnLayout:
     """The second stage of reading: each column's quantity, phase, scale factor and unit.
 
     Args:
@@ -311,4 +311,4 @@ def resolve_columns(grid: Grid, options: Options, notes: list[str]) -> Layout:
         raise InputError("\n".join(dict.fromkeys(doubts)))
     used = [*columns_of(measures), *resolver.labels.values()]
     others = [column for column in grid.columns if column not in used and (column.header or any(column.text != ""))]
-    return Layout(measures, resolver.labels, others)
+    return ColumnLayout(measures, resolver.labels, others)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
+from ..common.synonyms import DIFFERENCES, words_of
 from .columns import Column, Grid
 from .headers import COORDINATES, ends_in_property_unit
-from .layout import Layout, Measure
+from .layout import ColumnLayout, Measure
 from .meanings import resembles, resolve_columns
 from .options import Options
 from .overrides import advice
-from .spellings import DIFFERENCES, words_of
 
 __all__ = ["Measure", "Plan", "make_plan", "plan_from"]
 
@@ -44,7 +44,7 @@ def unknown_properties(grid: Grid, columns: list[Column], problem: str) -> Input
     return InputError("\n".join([problem, *lines]))
 
 
-def _require_values(grid: Grid, layout: Layout, options: Options, has_pressure: bool) -> None:
+def _require_values(grid: Grid, layout: ColumnLayout, options: Options, has_pressure: bool) -> None:
     """Without a property, the pressure is scored as the vapour pressure, unless a property seems to be there."""
     numeric = [column for column in layout.others if column.is_numeric]
     if not has_pressure:
@@ -57,7 +57,7 @@ def _require_values(grid: Grid, layout: Layout, options: Options, has_pressure: 
         raise unknown_properties(grid, likely, problem)
 
 
-def plan_from(grid: Grid, layout: Layout, options: Options) -> Plan:
+def plan_from(grid: Grid, layout: ColumnLayout, options: Options) -> Plan:
     """Give each column that is understood its role."""
     coordinates = {name: found for name in (*COORDINATES, "quality") if (found := layout.single(name))}
     values = [measure for measure in layout.measures if measure not in coordinates.values()]

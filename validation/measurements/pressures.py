@@ -6,12 +6,12 @@ import numpy as np
 
 from rahmentafel.schemas.arrays import Mask
 
+from ..common.synonyms import words_of
 from .columns import Grid
-from .layout import Layout, Measure
+from .layout import ColumnLayout, Measure
 from .locating import Place
 from .plan import Plan, unknown_properties
 from .rows import Rows
-from .spellings import words_of
 
 
 def mentions(grid: Grid, *words: str) -> bool:
@@ -19,7 +19,7 @@ def mentions(grid: Grid, *words: str) -> bool:
     return bool(set(words).intersection(words_of(" ".join([grid.name, grid.sheet or "", *grid.titles[:5]]))))
 
 
-def _require_vapour_pressures(grid: Grid, layout: Layout, rows: Rows, given: Mask) -> None:
+def _require_vapour_pressures(grid: Grid, layout: ColumnLayout, rows: Rows, given: Mask) -> None:
     """Pressures that are all off by one factor are scored, and warned of. Others are no vapour pressures at all."""
     if 2 * (given & rows.line.near).sum() >= given.sum():
         return
@@ -33,7 +33,9 @@ def _require_vapour_pressures(grid: Grid, layout: Layout, rows: Rows, given: Mas
         )
 
 
-def _vapour_pressure_rows(grid: Grid, layout: Layout, plan: Plan, rows: Rows, places: dict[Measure, Place]) -> Mask:
+def _vapour_pressure_rows(
+    grid: Grid, layout: ColumnLayout, plan: Plan, rows: Rows, places: dict[Measure, Place]
+) -> Mask:
     """The rows whose pressure is a value to be scored: all or none."""
     pressure = plan.coordinates.get("pressure")
     given = rows.rows & rows.has_both & ~rows.broken
@@ -51,7 +53,7 @@ def _vapour_pressure_rows(grid: Grid, layout: Layout, plan: Plan, rows: Rows, pl
 
 
 def as_vapour_pressure(
-    grid: Grid, layout: Layout, plan: Plan, rows: Rows, places: dict[Measure, Place], notes: list[str]
+    grid: Grid, layout: ColumnLayout, plan: Plan, rows: Rows, places: dict[Measure, Place], notes: list[str]
 ) -> dict[Measure, Place]:
     """The pressure column as one of values, with its place; or nothing, if it is only a coordinate."""
     if not plan.values:

@@ -9,13 +9,13 @@ import pandas as pd
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.errors import require_known
 
+from ..common.observations import complete, constant_text
+from ..common.synonyms import LABELS
 from . import grids, tables
 from .columns import Grid
 from .labels import fluid_mentioned
-from .observations import complete, constant_text
 from .options import MAX_XML_BYTES, MeasurementNote, Options
 from .sources import Readable, Source, check_bytes, opened
-from .spellings import LABELS
 from .thermoml import from_thermoml, is_thermoml
 
 _START = 400

@@ -9,12 +9,12 @@ from rahmentafel.schemas import parse_value
 from rahmentafel.schemas.arrays import Floats, Mask
 from rahmentafel.schemas.text import TEXT
 
+from ..common.synonyms import words_of
 from .columns import Column
 from .conversion import Converter, Reading
 from .labels import read_phases, stated_scale
-from .layout import Layout, Measure
+from .layout import ColumnLayout, Measure
 from .saturation import Line
-from .spellings import words_of
 
 _SENSOR_ERROR = 0.05
 """In ln p: how far from the saturation line the measured pressure and temperature of a wet state may lie."""
@@ -30,7 +30,7 @@ def _constant(value: float, size: int, header: str, text: str = "") -> Reading:
 class Rows:
     """The states that the rows state. What contradicts itself becomes a fault of the converter."""
 
-    def __init__(self, layout: Layout, coordinates: dict[str, Measure], converter: Converter, rows: Mask) -> None:
+    def __init__(self, layout: ColumnLayout, coordinates: dict[str, Measure], converter: Converter, rows: Mask) -> None:
         options, size = converter.options, rows.size
         self.faults, self.fluid, self.rows = converter.faults, converter.fluid, rows
         self.scale = stated_scale(layout, options)

@@ -8,8 +8,8 @@ from rahmentafel import props
 from rahmentafel.schemas import FLUIDS, convert_temperature
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
+from ..common.observations import fast_formulation
 from .conversion import Reading
-from .observations import light_formulation
 
 _NEAR = 0.25
 """In ln p. It spares old measurements, and catches a wrong unit or a pressure that is not the vapour pressure."""
@@ -56,7 +56,7 @@ class Line:
 
     def __init__(self, fluid: str, temperature: Reading, pressure: Reading, scale: str) -> None:
         self.fluid, self.printed = fluid, (temperature, pressure)
-        self.model = light_formulation(fluid).model
+        self.model = fast_formulation(fluid).model
         self.T, self.p = convert_temperature(temperature.values, scale, "ITS-90"), pressure.values
         self.below_critical = FLUIDS[fluid].critical_temperature + _CRITICAL_MARGIN > self.T
         self.frozen = self.model.lowest_saturation - _CRITICAL_MARGIN > self.T
@@ -98,7 +98,7 @@ class Line:
         return self._within(_CLOSE + self._rounding[0])
 
     def formulation(self, quantity: str = "density") -> props.Formulation:
-        light = light_formulation(self.fluid)
+        light = fast_formulation(self.fluid)
         is_enough = self.T.size >= _LONG_TABLE and quantity in light.quantities
         return light if is_enough else props.get(FLUIDS[self.fluid].standard)
 

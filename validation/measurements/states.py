@@ -9,15 +9,15 @@ from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.arrays import Indices, Mask
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
+from ..common.observations import column, complete
 from .columns import Grid
 from .conversion import Converter
 from .finding.frames import from_frame
 from .grids import from_source
 from .headers import COORDINATES
 from .labels import fluid_rows, phase_names, stated_zero, summary_rows
-from .layout import Layout, Measure, columns_of
+from .layout import ColumnLayout, Measure, columns_of
 from .meanings import resolve_columns
-from .observations import column, complete
 from .options import Options
 from .own import own_table
 from .reader import thermoml_content
@@ -56,7 +56,7 @@ class StateSheet:
     """The file's decimal mark."""
 
 
-def _state_columns(layout: Layout) -> dict[str, Measure]:
+def _state_columns(layout: ColumnLayout) -> dict[str, Measure]:
     """One column for each quantity. Where there are several, those of a phase are not of the row's own state."""
     chosen = {}
     for quantity in dict.fromkeys(measure.quantity for measure in layout.measures):

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from rahmentafel.schemas import FLUIDS, fluid_named
 
-from .spellings import words_of
+from ..common.synonyms import words_of
 
 _OTHER = re.compile(
     r"(?<![^\W_])(?:(?i:(?:heavy|sea|salt)[ _-]?water|schweres wasser|meerwasser|deuterium|brine|air|luft|ammonia[ck]?"

@@ -10,14 +10,14 @@ from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats, Mask
 from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS, OPTIONAL_COLUMNS, WITH_ARBITRARY_ZERO
 
+from ..common.observations import constant_text
 from .cells import parse_cells
 from .columns import Grid
 from .conversion import Converter, Reading
 from .labels import fluid_rows, label, phase_names, stated_zero, summary_rows, take_boiling_marks
-from .layout import Layout, Measure
+from .layout import ColumnLayout, Measure
 from .locating import Locator, Place
 from .meanings import resolve_columns
-from .observations import constant_text
 from .options import Options
 from .own import own_table
 from .plan import plan_from
@@ -99,7 +99,7 @@ def _part(grid: Grid, measure: Measure, reading: Reading, place: Place, rows: Ro
     return part if usable.all() else part[usable]
 
 
-def _shared_columns(grid: Grid, layout: Layout, mark: str) -> pd.DataFrame:
+def _shared_columns(grid: Grid, layout: ColumnLayout, mark: str) -> pd.DataFrame:
     """What all the values of a row have in common: its labels and the user's own columns."""
     origin = layout.labels.get("origin")
     kept = [*([origin] if origin and origin.header not in _VOCABULARY else []), *layout.others]
@@ -159,7 +159,7 @@ def from_grid(grid: Grid, options: Options, notes: list[str]) -> pd.DataFrame:
     return _joined(parts, _shared_columns(grid, layout, converter.mark), fluid, stated_zero(layout, options))
 
 
-def _note_unused(grid: Grid, layout: Layout, without_value: Mask, notes: list[str]) -> None:
+def _note_unused(grid: Grid, layout: ColumnLayout, without_value: Mask, notes: list[str]) -> None:
     if layout.others:
         names = (repr(column.header or f"column {grid.field_of(column)}") for column in layout.others)
         notes.append(f"Unused columns: {', '.join(names)}.")

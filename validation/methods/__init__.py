@@ -2,11 +2,12 @@
 
 from rahmentafel.props.canonical import CanonicalEquation, load_equation
 
+from ..common.quadrature import isothermal_change
 from .adiabatic import adiabatic_change
 from .expansion import drop_spread, isentropic_drop
 from .fitting import fit_canonical
 from .isochores import smooth_isochores
-from .quadrature import caloric_from_volume, isothermal_change
+from .quadrature import caloric_from_volume
 from .skeleton import Rating, SkeletonTable, archived_ratings, build_skeleton
 from .three_isotherms import ElementaryFunctions, three_isotherms
 

@@ -12,7 +12,7 @@ from rahmentafel.schemas import InputError, find_fluid
 from rahmentafel.schemas.arrays import Floats, as_floats
 from rahmentafel.schemas.text import with_text
 
-from ..conventions import OWN, Conventions, Formulations, find_formulations
+from ..common.conventions import OWN, Conventions, Formulations, find_formulations
 
 _STAGES = ("start", "isentropic end", "end", None)
 _STATE = ("temperature", "enthalpy", "entropy", "specific_volume", "quality")

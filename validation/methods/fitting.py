@@ -14,8 +14,8 @@ from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.errors import require_known
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
-from ..measurements.observations import column, complete, light_formulation
-from ..scoring.zeros import convention_offset
+from ..common.observations import column, complete, fast_formulation
+from ..common.reference_state import convention_offset
 from .isochores import coexisting_states, fit_points, smooth_isochores
 
 __all__ = ["DEFAULT_WEIGHTS", "fit_canonical", "reduced_critical_slope", "smooth_isochores"]
@@ -176,7 +176,7 @@ def fit_canonical(
     points = points[points["quantity"].map(weight) > 0]
     if not (points["quantity"] == "pressure").any():
         raise InputError("A fit needs pressures or densities, with a weight above zero.")
-    light = light_formulation(fluid)
+    light = fast_formulation(fluid)
     _, source = IDEAL_GASES[fluid]
     point = light.critical_point if critical is None else CriticalPoint(*critical)
     if critical_slope is None:

@@ -9,7 +9,7 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import as_floats
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
-from ..measurements.observations import column, complete
+from ..common.observations import column, complete
 
 
 def coexisting_states(data: pd.DataFrame) -> pd.DataFrame:

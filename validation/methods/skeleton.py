@@ -18,9 +18,10 @@ from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.arrays import Floats, Mask, as_floats
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
-from ..measurements.observations import column, complete, regions
-from ..models.candidates import FormulationCandidate
+from ..common.observations import column, complete
+from ..models.formulation import FormulationCandidate
 from ..scoring.prediction import predict
+from ..statespace.regions import regions
 
 REJECTED = 100
 UNRATED_FACTOR = 2

@@ -1,1 +1,1 @@
-"""What can be scored: formulations, users' functions, libraries and files of answers."""
+"""What can be scored: formulations, users' functions and libraries."""

@@ -1,1 +1,1 @@
-"""Baselines, JUnit, summaries, charts and the pytest helpers."""
+"""Writes the result of a run: summary tables, JUnit and Parquet."""

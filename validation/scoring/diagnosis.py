@@ -8,7 +8,7 @@ from rahmentafel.schemas import FLUIDS, QUANTITIES
 from rahmentafel.schemas.arrays import Floats, Mask
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
 
-from ..measurements.observations import column, light_formulation
+from ..common.observations import column, fast_formulation
 
 _COLUMNS = ["outcome", "value", "computed", "line", "fluid", "temperature", "pressure", "boundary", "quality"]
 _LARGE = 1.25
@@ -32,7 +32,7 @@ def _phase_slips(points: pd.DataFrame, quantity: str, off: Mask) -> tuple[Mask, 
     at = np.flatnonzero(off & is_single_phase & (column(points, "temperature") < FLUIDS[fluid].critical_temperature))
     if quantity in (*OF_TEMPERATURE_ALONE, "pressure", "temperature") or not at.size:
         return other, wet
-    guide = light_formulation(fluid)
+    guide = fast_formulation(fluid)
     guide = guide if quantity in guide.quantities else props.get(FLUIDS[fluid].standard)
     if quantity not in guide.quantities:
         return other, wet

@@ -13,8 +13,9 @@ from rahmentafel.schemas.arrays import Indices, Mask
 from rahmentafel.schemas.text import TEXT
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
-from ..measurements.observations import column, complete, own_columns, regions
-from .prediction import States
+from ..common.observations import column, complete, own_columns
+from ..statespace.regions import regions
+from .prediction import ObservedStates
 from .statistics import group_numbers
 
 RESIDUAL_COLUMNS = (
@@ -87,12 +88,12 @@ class Pairs:
         )
         kinds, names = pd.MultiIndex.from_frame(labels[["fluid", "quantity"]]).factorize()
         self.by_quantity = {name: np.flatnonzero((kinds == kind)[codes]) for kind, name in enumerate(names)}
-        self._states: dict[str, States] = {}
+        self._states: dict[str, ObservedStates] = {}
 
-    def states(self, scale: str) -> States:
+    def states(self, scale: str) -> ObservedStates:
         """The points' states with temperatures on a scale. Many candidates share one."""
         if scale not in self._states:
-            self._states[scale] = States.of(self.points, scale)
+            self._states[scale] = ObservedStates.of(self.points, scale)
         return self._states[scale]
 
     @cached_property

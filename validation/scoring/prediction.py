@@ -12,15 +12,17 @@ from rahmentafel.schemas import FLUIDS, QUANTITIES, convert_temperature
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
 
-from ..measurements.observations import column, light_formulation
-from ..models.candidates import Candidate, FormulationCandidate, Prediction
-from .zeros import candidate_offset, convention_offset
+from ..common.observations import column, fast_formulation
+from ..common.reference_state import convention_offset
+from ..models.base import Candidate, Prediction
+from ..models.formulation import FormulationCandidate
+from ..models.reference_state import candidate_offset
 
 _MIXED_BY_MASS = (*WITH_ARBITRARY_ZERO, "specific_volume", "compressibility_factor", "pressure")
 
 
 @dataclass(frozen=True)
-class States:
+class ObservedStates:
     """The states of observations as arrays in SI, with temperatures on a candidate's scale."""
 
     temperature: Floats
@@ -35,7 +37,7 @@ class States:
     """Saturated and wet states that their pressure fixes."""
 
     @staticmethod
-    def of(observations: pd.DataFrame, scale: str) -> "States":
+    def of(observations: pd.DataFrame, scale: str) -> "ObservedStates":
         """Read complete observations."""
 
         def having(name: str, *values: str) -> Mask:
@@ -45,7 +47,7 @@ class States:
 
         liquid, vapour = having("phase", "liquid"), having("phase", "vapour")
         one_phase = having("boundary", "saturation") & (liquid | vapour)
-        return States(
+        return ObservedStates(
             temperature=temperatures_on(scale, observations),
             pressure=column(observations, "pressure"),
             density=column(observations, "density"),
@@ -56,11 +58,11 @@ class States:
             by_pressure=having("fixed_by", "pressure"),
         )
 
-    def take(self, at: Indices | slice) -> "States":
+    def take(self, at: Indices | slice) -> "ObservedStates":
         """Some of the states."""
-        return States(**{name: values[at] for name, values in vars(self).items()})
+        return ObservedStates(**{name: values[at] for name, values in vars(self).items()})
 
-    def scaled(self, name: str, factor: float) -> "States":
+    def scaled(self, name: str, factor: float) -> "ObservedStates":
         """The states with one coordinate multiplied."""
         changes: dict[str, Any] = {name: getattr(self, name) * factor}
         return replace(self, **changes)
@@ -83,7 +85,7 @@ def _boiling_point(candidate: Candidate, pressure: Floats, temperature: Floats) 
         boiling = standard.evaluate("temperature", pressure=pressure).values
         converted = convert_temperature(boiling, standard.temperature_scale, candidate.temperature_scale)
         return np.where(np.isnan(boiling), temperature, converted)
-    rough = light_formulation(candidate.fluid).model
+    rough = fast_formulation(candidate.fluid).model
     clear = np.clip(temperature, rough.lowest_saturation + 0.01, rough.critical.temperature)
     slope = np.log(rough.vapour_pressure(clear) / rough.vapour_pressure(clear - 0.01)) / 0.01
     for _ in range(3):
@@ -109,7 +111,7 @@ def _wet(candidate: Candidate, quantity: str, temperature: Floats, quality: Floa
     return liquid.with_values(mixed**power, vapour)
 
 
-def at_states(candidate: Candidate, quantity: str, states: States) -> Prediction:
+def at_states(candidate: Candidate, quantity: str, states: ObservedStates) -> Prediction:
     """The values on the candidate's own zero. Each point is evaluated by the first rule that fits it."""
     T, p, rho, x = states.temperature, states.pressure, states.density, states.quality
     if (on_line := states.by_pressure).any():
@@ -170,7 +172,7 @@ def conversions(candidate: Candidate, quantity: str, scales: Iterable[str], shif
 
 def predict(candidate: Candidate, quantity: str, observations: pd.DataFrame) -> tuple[Prediction, list[str]]:
     """Values for complete observations of one quantity, and a note of each conversion that was applied."""
-    result = at_states(candidate, quantity, States.of(observations, candidate.temperature_scale))
+    result = at_states(candidate, quantity, ObservedStates.of(observations, candidate.temperature_scale))
     shifts = zero_shifts(candidate, quantity, observations)
     align_zeros(result.values, shifts, observations)
     return result, conversions(candidate, quantity, observations["temperature_scale"].unique(), shifts)

@@ -86,6 +86,6 @@ class Result:
         Returns:
             An Altair chart, which a notebook shows and `save_plot` writes.
         """
-        from ..reports.charts import plot_deviations
+        from ..charts import plot_deviations
 
         return plot_deviations(self.residuals, units)

@@ -16,24 +16,24 @@ from rahmentafel.schemas.arrays import Indices, Mask
 from rahmentafel.schemas.text import with_text
 from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS
 
+from ..collections import is_collection, load_collection
+from ..common.difference import percent_of
+from ..common.observations import column, complete
+from ..common.progress import Progress
 from ..measurements import read_measurements
-from ..measurements.collections import is_collection, load_collection
-from ..measurements.observations import column, complete
-from ..models.candidates import Candidate, Prediction, text_column
-from ..models.user_models import as_candidate
-from .basis import BASIS, applied_notes, method_of
+from ..models.base import Candidate, Prediction, text_column
+from ..models.loading import as_candidate
 from .diagnosis import diagnose
+from .model_units import unit_warnings
 from .pairs import RESIDUAL_COLUMNS, Pairs, as_slice
 from .prediction import align_zeros, at_states, zero_shifts
+from .provenance import BASIS, applied_notes, method_of
 from .result import Result
-from .statistics import COUNTS, FURTHER, STATISTICS, percent_of, summarise_groups
+from .statistics import COUNTS, FURTHER, STATISTICS, summarise_groups
 from .uncertainty import combined_uncertainty
-from .unit_slips import unit_warnings
 
 __all__ = ["SCORE_COLUMNS", "Progress", "Result", "distinct", "gather", "run", "score", "score_all"]
 
-Progress = Callable[[str, float], None]
-"""Is told what is being worked on, and the share that is done."""
 Data = pd.DataFrame | str | os.PathLike[str]
 """Observations, the id of an archived dataset, a file of measurements, or a collection."""
 

@@ -5,7 +5,7 @@ import pandas as pd
 from rahmentafel import archive, props
 from rahmentafel.schemas import FLUIDS
 
-from ..models.candidates import FormulationCandidate
+from ..models.formulation import FormulationCandidate
 from .scores import score_all
 
 THRESHOLDS = {

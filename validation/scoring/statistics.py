@@ -9,18 +9,13 @@ import pandas as pd
 from rahmentafel.schemas import QUANTITIES, UNIT_SYSTEMS, find_unit
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
-from ..measurements.observations import column
+from ..common.observations import column
 
 MEASURES = ("bias", "aad", "rms", "max")
 COUNTS = ("n", "n_out_of_range", "n_failed", "n_with_tolerance")
 STATISTICS = (*(f"{measure}_{kind}" for kind in ("percent", "absolute") for measure in MEASURES), "within_tolerance")
 FURTHER = ("n_with_uncertainty", "rms_over_uncertainty")
 """Figures that a baseline of format version 1 lacks."""
-
-
-def percent_of(difference: Floats, reference: Floats) -> Floats:
-    """A difference in per cent of its reference; NaN where that is zero."""
-    return np.asarray(100 * difference / np.where(reference == 0, np.nan, reference))
 
 
 class _Groups:

@@ -5,16 +5,16 @@ import pandas as pd
 
 from rahmentafel.schemas.arrays import Floats
 
-from ..measurements.observations import column
-from ..models.candidates import Candidate
-from .prediction import States, at_states
+from ..common.observations import column
+from ..models.base import Candidate
+from .prediction import ObservedStates, at_states
 
 _STEP = 1e-5
 _STEEPEST = 25.0
 """A steeper slope of ln value against ln T or ln p may be a step across a phase boundary or a seam of two equations."""
 
 
-def _slope(candidate: Candidate, quantity: str, states: States, values: Floats, name: str) -> Floats:
+def _slope(candidate: Candidate, quantity: str, states: ObservedStates, values: Floats, name: str) -> Floats:
     """The change of the value with the logarithm of one coordinate, on the side of the state that has no jump."""
     forward = (at_states(candidate, quantity, states.scaled(name, 1 + _STEP)).values - values) / _STEP
     at = np.flatnonzero(~(np.abs(forward) <= _STEEPEST * np.abs(values)))
@@ -25,7 +25,7 @@ def _slope(candidate: Candidate, quantity: str, states: States, values: Floats, 
 
 
 def combined_uncertainty(
-    candidate: Candidate, quantity: str, points: pd.DataFrame, states: States, values: Floats
+    candidate: Candidate, quantity: str, points: pd.DataFrame, states: ObservedStates, values: Floats
 ) -> Floats:
     """Add in quadrature the points' ``tolerance``, and u(T), u(p) and u(ρ) times the candidate's slopes.
 

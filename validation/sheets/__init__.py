@@ -1,9 +1,9 @@
 """Everyday jobs: steam tables, and sheets of states."""
 
-from .pages import printed_pages, printed_sheet
-from .states import Sheet, evaluate_sheet, solve_states
+from ..common.units import UnitSystem, unit_system, unit_systems
+from .evaluate import Sheet, evaluate_sheet, solve_states
+from .printing import printed_pages, printed_sheet
 from .steam_tables import grid_table, saturation_table
-from .units import UnitSystem, unit_system, unit_systems
 
 __all__ = [
     "Sheet",

@@ -7,7 +7,7 @@ from rahmentafel.props import Formulation
 from rahmentafel.schemas import FLUIDS, InputError, convert_temperature
 from rahmentafel.schemas.arrays import Floats, as_floats
 
-from .units import UnitSystem
+from ..common.units import UnitSystem
 
 MAX_STATES = 2_000_000
 _STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500)

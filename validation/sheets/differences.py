@@ -8,10 +8,10 @@ import pandas as pd
 
 from rahmentafel.schemas.arrays import Floats, Indices
 
-from ..scoring.statistics import percent_of
+from ..common.difference import percent_of
+from ..common.units import UnitSystem, tidy
 from .columns import SOLVED, reads_in_percent
-from .solution import Solution
-from .units import UnitSystem, tidy
+from .solve import SolvedSheet
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Difference:
     """The rows that are ok, and whose pair of inputs does not hold the quantity."""
 
 
-def differences(solution: Solution, quantities: Sequence[str], system: UnitSystem) -> Iterator[Difference]:
+def differences(solution: SolvedSheet, quantities: Sequence[str], system: UnitSystem) -> Iterator[Difference]:
     """Each later formulation minus the first, for each quantity that both give."""
     first = solution.results[0]
     sound = solution.status.isin(SOLVED).to_numpy()

@@ -11,8 +11,8 @@ from rahmentafel.props.flash import INPUT_PAIRS
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
 
-from ..conventions import Conventions
-from ..measurements.observations import light_formulation
+from ..common.conventions import Conventions
+from ..common.observations import fast_formulation
 
 INPUTS = ("pressure", "temperature", "density", "enthalpy", "entropy", "internal_energy", "quality")
 _PREFERRED = (
@@ -37,13 +37,13 @@ def _near_boiling(fluid: str, pressure: Floats, temperature: Floats, where: Mask
     near = np.zeros(where.size, bool)
     if where.any():
         with np.errstate(all="ignore"):
-            boiling = light_formulation(fluid).model.saturation_temperature(pressure[where])
+            boiling = fast_formulation(fluid).model.saturation_temperature(pressure[where])
         near[where] = np.abs(temperature[where] - boiling) < _NEAR_BOILING
     return near
 
 
 @dataclass(frozen=True)
-class Rows:
+class InputRows:
     """The inputs of each row in SI, NaN where not given, and the position in `PAIRS` of the pair that fixes it."""
 
     inputs: dict[str, Floats]
@@ -51,7 +51,7 @@ class Rows:
     pair: Indices
 
     @staticmethod
-    def choose(values: pd.DataFrame, fluid: str, *, on_line: Mask, unreadable: Mask) -> "Rows":
+    def choose(values: pd.DataFrame, fluid: str, *, on_line: Mask, unreadable: Mask) -> "InputRows":
         """Pick each row's pair. ``on_line`` marks rows whose p and T cannot tell liquid from vapour."""
         numbers = values.reindex(columns=[*INPUTS, "specific_volume", "vapour_pressure"]).astype("float64")
         numbers["pressure"] = numbers["pressure"].fillna(numbers["vapour_pressure"].where(numbers["quality"].notna()))
@@ -66,7 +66,7 @@ class Rows:
         usable[PAIRS.index(("pressure", "temperature"))] &= ~(near | on_line)
         pair = np.select(usable, list(range(len(PAIRS))), NO_PAIR)
         phase = values["phase"].where(values["phase"].isin(["liquid", "vapour"])).reset_index(drop=True)
-        return Rows(inputs, phase, pair)
+        return InputRows(inputs, phase, pair)
 
     def solved_by(self, quantity: str) -> Mask:
         """The rows whose pair holds a quantity."""

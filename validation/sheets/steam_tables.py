@@ -14,11 +14,11 @@ from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.errors import require_known
 from rahmentafel.schemas.text import with_text
 
-from ..conventions import Conventions, find_formulations
-from ..scoring.statistics import percent_of
+from ..common.conventions import Conventions, find_formulations
+from ..common.difference import percent_of
+from ..common.units import UnitSystem, tidy, unit_system
 from .axes import MAX_STATES, given_axis, grid_axis, saturation_axis
 from .columns import PHASES_DIFFER, SOLVED, choose_quantities, joint_status, reads_in_percent
-from .units import UnitSystem, tidy, unit_system
 
 _DEFAULT_QUANTITIES = ("specific_volume", "enthalpy", "entropy")
 _OF_TEMPERATURE_ALONE = ("vapour_pressure", "second_virial")

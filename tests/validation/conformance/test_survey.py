@@ -10,7 +10,7 @@ from iapws import IAPWS95, IAPWS97, _iapws, iapws97
 from pyXSteam.XSteam import XSteam
 
 from rahmentafel import validation
-from rahmentafel.validation.checks.conformance import survey
+from rahmentafel.validation.conformance import survey
 from rahmentafel.validation.models.libraries import LIBRARIES, Library
 
 XSTEAM = XSteam(XSteam.UNIT_SYSTEM_BARE)

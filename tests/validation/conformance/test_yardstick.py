@@ -10,11 +10,11 @@ from iapws import IAPWS95, IAPWS97, _iapws, iapws97
 from pyXSteam.XSteam import XSteam
 
 from rahmentafel import props
-from rahmentafel.validation.checks.conformance.backward_volume import backward_volume
-from rahmentafel.validation.checks.conformance.check_values import IF97_OF_1997, check_states
-from rahmentafel.validation.checks.conformance.shortcuts import shortcuts_of, viscosity_without_enhancement
-from rahmentafel.validation.checks.conformance.states import states_of
-from rahmentafel.validation.checks.conformance.yardstick import yardstick_of
+from rahmentafel.validation.conformance.backward_volume import backward_volume
+from rahmentafel.validation.conformance.check_values import IF97_OF_1997, check_states
+from rahmentafel.validation.conformance.if97_allowances import shortcuts_of, viscosity_without_enhancement
+from rahmentafel.validation.conformance.reference import yardstick_of
+from rahmentafel.validation.conformance.state_set import states_of
 
 IF97 = props.get("iapws-if97")
 IN_IAPWS = {

@@ -11,11 +11,11 @@ import pandas as pd
 from rahmentafel.schemas import InputError, fluid_named
 from rahmentafel.schemas.text import TEXT
 
+from ...common.synonyms import LABELS, phase_named
 from ..columns import Column, Grid
 from ..headers import COORDINATES, parse_header
 from ..options import Options
 from ..overrides import TITLE
-from ..spellings import LABELS, phase_named
 from ..substances import subject_of
 from .conditions import Condition, bare_condition
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from rahmentafel.schemas import QUANTITIES
 
+from ...common.synonyms import LABELS, QUALIFIERS, words_of
 from ..headers import COORDINATES, is_unit_of, parse_header
 from ..notation import plain, take_power
-from ..spellings import LABELS, QUALIFIERS, words_of
 from .conditions import Condition, take_condition
 
 

@@ -12,10 +12,10 @@ from rahmentafel.schemas.arrays import Mask
 from rahmentafel.schemas.compounds import plain_spelling
 from rahmentafel.schemas.text import TEXT
 
+from ...common.synonyms import DIFFERENCES, words_of
 from ..columns import Column, Grid, check_size
 from ..headers import COORDINATES, Header, parse_header
 from ..options import Options
-from ..spellings import DIFFERENCES, words_of
 from .conditions import Condition, bare_condition
 from .sections import Section, condition_columns, has_column
 from .stacking import tags_of

@@ -22,7 +22,7 @@ from .stacking import Spanned
 _WIDEST_MERGE = 500
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     is_visible: bool
     rows: Callable[[], Iterable[Sequence[Any]]]
     """From row 1 and column 1, with None or "" for an empty cell."""
@@ -33,7 +33,7 @@ def _as_percent(value: Any) -> Any:
     return f"{100 * value:.12g}%" if type(value) in (int, float) else value
 
 
-def xlsx_sheets(content: bytes) -> dict[str, Sheet]:
+def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
     import openpyxl
 
     def rows(sheet: Any) -> Iterator[list[Any]]:
@@ -46,10 +46,12 @@ def xlsx_sheets(content: bytes) -> dict[str, Sheet]:
             return xlsx_marks(source)
 
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    return {s.title: Sheet(s.sheet_state == "visible", partial(rows, s), partial(marks, s)) for s in book.worksheets}
+    return {
+        s.title: Worksheet(s.sheet_state == "visible", partial(rows, s), partial(marks, s)) for s in book.worksheets
+    }
 
 
-def xls_sheets(content: bytes) -> dict[str, Sheet]:
+def xls_sheets(content: bytes) -> dict[str, Worksheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
@@ -73,10 +75,10 @@ def xls_sheets(content: bytes) -> dict[str, Sheet]:
             hidden, [((top + 1, left + 1), (bottom, right)) for top, bottom, left, right in sheet.merged_cells]
         )
 
-    return {s.name: Sheet(not s.visibility, partial(rows, s), partial(marks, s)) for s in book.sheets()}
+    return {s.name: Worksheet(not s.visibility, partial(rows, s), partial(marks, s)) for s in book.sheets()}
 
 
-def ods_sheets(content: bytes) -> dict[str, Sheet]:
+def ods_sheets(content: bytes) -> dict[str, Worksheet]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with zipfile.ZipFile(io.BytesIO(content)) as package, package.open("content.xml") as xml:
@@ -87,12 +89,14 @@ def ods_sheets(content: bytes) -> dict[str, Sheet]:
         return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
     return {
-        s.name: Sheet(s.visible == SheetVisibleEnum.Visible, partial(rows, s.name), partial(marks.__getitem__, s.name))
+        s.name: Worksheet(
+            s.visible == SheetVisibleEnum.Visible, partial(rows, s.name), partial(marks.__getitem__, s.name)
+        )
         for s in book.sheets_metadata
     }
 
 
-def _shown_rows(sheet: Sheet, marks: Marks) -> Iterator[NumberedRow]:
+def _shown_rows(sheet: Worksheet, marks: Marks) -> Iterator[NumberedRow]:
     """The visible rows that hold anything. A cell that is merged downwards is repeated in each of its rows."""
     merges = defaultdict(list)
     for (top, left), last in marks.merged:
@@ -121,11 +125,11 @@ def _shown_rows(sheet: Sheet, marks: Marks) -> Iterator[NumberedRow]:
             yield line, row
 
 
-def _heading(sheet: Sheet, marks: Marks, options: Options) -> Heading:
+def _heading(sheet: Worksheet, marks: Marks, options: Options) -> Heading:
     return find_heading(list(itertools.islice(_shown_rows(sheet, marks), ROWS_SEARCHED)), options)
 
 
-def _first_with_header(sheets: dict[str, Sheet], options: Options) -> str:
+def _first_with_header(sheets: dict[str, Worksheet], options: Options) -> str:
     """The first visible sheet that names a quantity with its unit, or else the most promising one.
 
     Sheets that are named after another substance are passed over.
@@ -144,7 +148,7 @@ def _first_with_header(sheets: dict[str, Sheet], options: Options) -> str:
     return max(merits, key=merits.__getitem__)
 
 
-def from_sheets(sheets: dict[str, Sheet], options: Options, notes: list[str]) -> Grid:
+def from_sheets(sheets: dict[str, Worksheet], options: Options, notes: list[str]) -> Grid:
     """The table of the named sheet, or else of the first visible one that has a header."""
     name = require_known("sheet", options.sheet, sheets) if options.sheet else _first_with_header(sheets, options)
     if len(sheets) > 1:

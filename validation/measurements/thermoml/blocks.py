@@ -11,7 +11,7 @@ from rahmentafel.schemas.units import STANDARD_ATMOSPHERE
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
 from . import meanings
-from .meanings import Measure, Setting
+from .meanings import Setting, ThermoMLProperty
 from .substances import Compounds, Share, is_alone
 from .tree import Node, below, text
 
@@ -172,7 +172,7 @@ class Block:
             else:
                 omissions.unplaced += 1
 
-    def _placed(self, row: Row, measure: Measure, setting: Setting) -> Row:
+    def _placed(self, row: Row, measure: ThermoMLProperty, setting: Setting) -> Row:
         """The row with its phase, its boundary and just the coordinates that fix its state."""
         row |= {"phase": setting.phase, "boundary": setting.boundary}
         if measure.name == meanings.NORMAL_BOILING or setting.under_air:
@@ -203,7 +203,7 @@ def _value_entry(point: Node, number: str) -> Node | None:
     return None
 
 
-def _state(point: Node, coordinates: list[tuple[_Condition, Measure]], fluid: str) -> Row:
+def _state(point: Node, coordinates: list[tuple[_Condition, ThermoMLProperty]], fluid: str) -> Row:
     state: Row = {}
     for condition, measure in coordinates:
         if (entry := condition.entry(point)) is None:
@@ -223,7 +223,7 @@ def _state(point: Node, coordinates: list[tuple[_Condition, Measure]], fluid: st
     return state
 
 
-def _value(entry: Node, measure: Measure, fluid: str) -> Row:
+def _value(entry: Node, measure: ThermoMLProperty, fluid: str) -> Row:
     printed = text(entry, "nPropValue")
     value = _number(printed, "nPropValue") * measure.scale(fluid)
     if value <= 0 and QUANTITIES[measure.quantity].positive:

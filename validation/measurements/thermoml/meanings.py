@@ -53,7 +53,7 @@ class SkippedError(Exception):
 
 
 @dataclass(frozen=True)
-class Measure:
+class ThermoMLProperty:
     """A quantity of ours, and the unit in which a file gives it."""
 
     name: str
@@ -76,14 +76,14 @@ def _scale(unit: str, quantity: str, fluid: str) -> float:
     return found.scale(fluid)
 
 
-def _measure(label: str, known: dict[str, str]) -> Measure:
+def _measure(label: str, known: dict[str, str]) -> ThermoMLProperty:
     name, _, unit = label.partition(", ")
     if name not in known:
         raise SkippedError(f"with {label[:80] or 'an unnamed quantity'!r}")
-    return Measure(name, known[name], unit or "1")
+    return ThermoMLProperty(name, known[name], unit or "1")
 
 
-def coordinate(label: str) -> Measure:
+def coordinate(label: str) -> ThermoMLProperty:
     """The meaning of a variable or a constraint, such as ``Pressure, kPa``."""
     return _measure(label, _STATE)
 
@@ -94,7 +94,7 @@ def property_group(described: Node) -> Node:
     return next((group for group in groups if text(group, "ePropName")), described)
 
 
-def measured(described: Node) -> Measure:
+def measured(described: Node) -> ThermoMLProperty:
     """The meaning of a property, such as ``Mass density, kg/m3``."""
     measure = _measure(text(property_group(described), "ePropName"), _PROPERTIES)
     presentation = text(described, "ePresentation")

@@ -1,0 +1,137 @@
+"""A reference equation in CoolProp's HEOS back end, held to the zero that its standard states.
+
+CoolProp's reference state is global to the process, and any code can move it. So we never rely on it: each evaluation
+measures where the stated zero lies, and the user's setting is left alone.
+"""
+
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rahmentafel.schemas.arrays import Floats
+
+from .coolprop_model import FLUID_NAMES, KEYS, CoolPropModel, library
+from .model import CriticalPoint, Point, Points, Range
+from .solution import ON_SATURATION
+
+_ROUNDING = 1e-6
+"""An offset below this, in J/kg or J/(kg K), is only the rounding of CoolProp's own constants."""
+_NEAR_CRITICAL = 1e-3
+"""In relative temperature. There CoolProp's solver needs the help that the arrays give it."""
+
+
+class Zero(NamedTuple):
+    """The entropy and one energy that a standard gives to the saturated liquid at one temperature, in SI."""
+
+    temperature: float
+    energy_name: str
+    energy: float
+    entropy: float
+
+
+def _offset(found: float, stated: float) -> float:
+    return found - stated if abs(found - stated) > _ROUNDING else 0.0
+
+
+class ReferenceModel(CoolPropModel):
+    """Single states go through a CoolProp object of our own, since `PropsSI` builds a new one for each call."""
+
+    def __init__(
+        self,
+        fluid: str,
+        valid: Range,
+        critical: CriticalPoint,
+        gas_constant: float,
+        lowest: float,
+        *,
+        zero: Zero,
+        quantity_ranges: Mapping[str, Range],
+    ) -> None:
+        super().__init__("HEOS", fluid, valid, critical, gas_constant, lowest, quantity_ranges=quantity_ranges)
+        self.fluid, self.zero = fluid, zero
+
+    @cached_property
+    def _anchor(self) -> tuple[Points, dict[str, float]]:
+        """The state at which the zero is stated, and its enthalpy, internal energy and entropy."""
+        zero = self.zero
+        temperature = np.array([zero.temperature])
+        pressure, density = self._call(["P", "Dmass"], "T", temperature, "Q", 0.0)
+        flow_work = pressure[0] / density[0]
+        enthalpy = zero.energy if zero.energy_name == "enthalpy" else zero.energy + flow_work
+        stated = {"enthalpy": enthalpy, "internal_energy": enthalpy - flow_work, "entropy": zero.entropy}
+        return Points(temperature, pressure, density, np.zeros(1, np.uint8)), stated
+
+    def _native(self, names: Sequence[str], points: Points) -> list[Floats]:
+        anchor, stated = self._anchor
+        if not points.density.size or stated.keys().isdisjoint(names):
+            return super()._native(names, points)
+        with_anchor = Points.empty(points.density.size + 1)
+        with_anchor.put(slice(-1), points)
+        with_anchor.put(slice(-1, None), anchor)
+        return [
+            values[:-1] - (_offset(values[-1], stated[name]) if name in stated else 0.0)
+            for name, values in zip(names, super()._native(names, with_anchor), strict=True)
+        ]
+
+    @cached_property
+    def _of_thread(self) -> threading.local:
+        return threading.local()
+
+    def _own(self) -> tuple[Any, dict[str, float]]:
+        """This thread's CoolProp object and its offsets. It keeps the reference state that it was made with."""
+        local, coolprop = self._of_thread, library()
+        if not hasattr(local, "offsets"):
+            anchor, stated = self._anchor
+            local.state = coolprop.AbstractState("HEOS", FLUID_NAMES[self.fluid])
+            local.state.specify_phase(coolprop.iphase_gas)
+            local.state.update(coolprop.DmassT_INPUTS, anchor.density[0], anchor.temperature[0])
+            local.offsets = {name: float(_offset(_output(local.state, name), stated[name])) for name in stated}
+        return local.state, local.offsets
+
+    def _saturated(self, temperature: float, liquid: bool) -> Any:
+        state, _ = self._own()
+        state.unspecify_phase()
+        state.update(library().QT_INPUTS, 0.0 if liquid else 1.0, temperature)
+        return state
+
+    def vapour_pressure_one(self, temperature: float) -> float:
+        if temperature < self.critical.temperature * (1 - _NEAR_CRITICAL):
+            with suppress(ValueError):
+                return float(self._saturated(temperature, False).p())
+        return super().vapour_pressure_one(temperature)
+
+    def at_pressure_one(self, pressure: float, temperature: float, liquid: bool) -> Point:
+        if abs(temperature / self.critical.temperature - 1) > _NEAR_CRITICAL:
+            with suppress(ValueError):
+                density = self._density_one(pressure, temperature, liquid)
+                if temperature > self.critical.temperature or liquid == (density > self.critical.density):
+                    return temperature, pressure, density, 0
+        return super().at_pressure_one(pressure, temperature, liquid)
+
+    def _density_one(self, pressure: float, temperature: float, liquid: bool) -> float:
+        coolprop, (state, _) = library(), self._own()
+        state.unspecify_phase()
+        if temperature < self.critical.temperature:
+            if abs(pressure / self._saturated(temperature, liquid).p() - 1) < ON_SATURATION:
+                return float(state.rhomass())
+            state.specify_phase(coolprop.iphase_liquid if liquid else coolprop.iphase_gas)
+        state.update(coolprop.PT_INPUTS, pressure, temperature)
+        return float(state.rhomass())
+
+    def properties_one(self, names: tuple[str, ...], point: Point) -> Sequence[float]:
+        temperature, _, density, _ = point
+        if all(name in KEYS and not name.startswith("dp_") for name in names):
+            coolprop, (state, offsets) = library(), self._own()
+            with suppress(ValueError):
+                state.specify_phase(coolprop.iphase_gas)
+                state.update(coolprop.DmassT_INPUTS, density, temperature)
+                return [_output(state, name) - offsets.get(name, 0.0) for name in names]
+        return super().properties_one(names, point)
+
+
+def _output(state: Any, name: str) -> float:
+    return float(state.keyed_output(library().get_parameter_index(KEYS[name])))

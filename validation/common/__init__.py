@@ -1,0 +1,1 @@
+"""What every part needs: observations, units, conventions, reference states and differences."""

@@ -1,0 +1,107 @@
+"""Checks and completes a table of observations, whoever made it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from rahmentafel import props
+from rahmentafel.schemas import FLUIDS, QUANTITIES, SCALES, ZEROS, InputError, find_fluid
+from rahmentafel.schemas.arrays import Floats
+from rahmentafel.schemas.errors import require_known
+from rahmentafel.schemas.text import TEXT
+from rahmentafel.schemas.vocabulary import (
+    BOUNDARIES,
+    EVIDENCE,
+    OBSERVATION_COLUMNS,
+    OPTIONAL_COLUMNS,
+    PHASES,
+    STATUSES,
+    USABLE_STATUSES,
+)
+
+_REQUIRED = ("fluid", "quantity", "value", "temperature")
+_DEFAULTS: dict[str, Any] = {
+    "dataset": "observations",
+    "temperature_scale": "ITS-90",
+    "evidence": "measured",
+    "status": "ok",
+}
+_CHOICES: dict[str, Iterable[str]] = {
+    "fluid": FLUIDS,
+    "quantity": QUANTITIES,
+    "temperature_scale": SCALES,
+    "evidence": EVIDENCE,
+    "status": STATUSES,
+    "phase": PHASES,
+    "boundary": BOUNDARIES,
+    "zero": ZEROS,
+}
+_FAST_FORMULATIONS = {"water": "ifc-1967", "co2": "meyer-pittroff-1973"}
+
+
+def fast_formulation(fluid: str) -> props.Formulation:
+    """A formulation that is quick to load, for jobs that need only a rough saturation line or one fixed state."""
+    return props.get(_FAST_FORMULATIONS[fluid])
+
+
+def column(frame: pd.DataFrame, name: str) -> Floats:
+    """A numeric column as an array. An optional column that the frame lacks is all NaN."""
+    if name in OPTIONAL_COLUMNS and name not in frame:
+        return np.full(len(frame), np.nan)
+    return frame[name].to_numpy(dtype=np.float64)
+
+
+def constant_text(text: str | None, size: int) -> Any:
+    """A column of one text, made ten times as fast as pandas would."""
+    return pd.array(pa.repeat(pa.scalar(text, pa.large_string()), size), dtype=TEXT)
+
+
+def own_columns(frame: pd.DataFrame) -> list[str]:
+    """The columns of observations that are the user's own, and no part of the vocabulary."""
+    return [name for name in frame.columns if name not in OBSERVATION_COLUMNS and name not in OPTIONAL_COLUMNS]
+
+
+def complete(observations: pd.DataFrame) -> pd.DataFrame:
+    """Give observations every column of the vocabulary. Optional columns and the user's own are kept.
+
+    Raises:
+        InputError: If a required column is missing, or a column holds what it may not.
+    """
+    if not isinstance(observations, pd.DataFrame):
+        raise InputError("Observations must be a DataFrame, as from archive.observations() or read_measurements().")
+    if missing := [name for name in _REQUIRED if name not in observations]:
+        raise InputError(f"The observations lack the columns {', '.join(missing)}.")
+    given = observations.reset_index(drop=True)
+    defaults: dict[str, Any] = _DEFAULTS | {"line": pd.Series(given.index + 1), "field": 1}
+    frame = pd.DataFrame(index=given.index)
+    optional = {name: spelling for name, spelling in OPTIONAL_COLUMNS.items() if name in given}
+    for name, spelling in (OBSERVATION_COLUMNS | optional).items():
+        dtype: Any = TEXT if spelling == "str" else spelling
+        default = defaults.get(name)
+        try:
+            if name not in given and spelling == "str":
+                frame[name] = constant_text(default, len(given))
+            elif name not in given:
+                frame[name] = pd.Series(default, index=given.index, dtype=dtype)
+            else:
+                values = given[name].astype("float64" if spelling == "int64" else dtype)
+                frame[name] = (values if default is None else values.fillna(default)).astype(dtype)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"The column {name} of the observations must hold numbers: {error}") from error
+    if not frame["fluid"].isin(FLUIDS).all():
+        frame["fluid"] = frame["fluid"].map({name: find_fluid(name) for name in frame["fluid"].unique()}).astype(TEXT)
+    frame["origin"] = frame["origin"].fillna(frame["dataset"])
+    for name, choices in _CHOICES.items():
+        for value in frame[name].unique() if name in _REQUIRED else frame[name].dropna().unique():
+            require_known(name, value, choices)
+    usable = frame["status"].isin(USABLE_STATUSES)
+    for name in ("value", "temperature"):
+        if (bad := usable & ~np.isfinite(frame[name])).any():
+            raise InputError(f"Row {bad.idxmax()} of the observations has no finite {name}.")
+    quality = column(frame, "quality")
+    if (outside := (quality < 0) | (quality > 1)).any():
+        raise InputError(f"Row {outside.argmax()} of the observations has a quality outside 0 to 1.")
+    return pd.concat([frame, given[own_columns(given)]], axis=1)

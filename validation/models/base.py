@@ -1,0 +1,138 @@
+"""What is scored: a formulation or a user's model, behind one small interface."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from rahmentafel.schemas import InputError
+from rahmentafel.schemas.arrays import Floats, Indices, Mask
+from rahmentafel.schemas.text import TEXT
+
+Signature = tuple[str, tuple[str, ...]]
+"""A quantity, and the inputs from which a model gives it."""
+Reasons = NDArray[np.object_]
+
+
+def text_column(texts: Sequence[str | None], codes: Indices) -> Any:
+    """The texts that codes pick, as a pandas array. One text throughout is repeated, which is far quicker."""
+    options = pa.array(texts, pa.large_string())
+    is_uniform = codes.size and codes.min() == codes.max()
+    return pd.array(pa.repeat(options[codes[0]], codes.size) if is_uniform else options.take(codes), dtype=TEXT)
+
+
+class _Pair(NamedTuple):
+    values: Floats
+    out_of_range: Mask
+
+
+class Prediction(_Pair):
+    """Values in SI, and which points are out of range. Any other NaN counts as failed."""
+
+    reasons: Reasons | None = None
+    """Why a point has no value or, if it has one, by which detour it was found. None where there is nothing to say."""
+
+    @staticmethod
+    def outside(size: int) -> "Prediction":
+        """Points that are all out of range."""
+        return Prediction(np.full(size, np.nan), np.ones(size, bool))
+
+    @staticmethod
+    def blank(size: int) -> "Prediction":
+        """Points that have no value yet."""
+        return Prediction(np.full(size, np.nan), np.zeros(size, bool))
+
+    def take(self, at: Indices | slice) -> "Prediction":
+        """Some of the points."""
+        part = Prediction(self.values[at], self.out_of_range[at])
+        return part if self.reasons is None else part.explain(slice(None), self.reasons[at])
+
+    def put(self, at: Indices | Mask | slice, part: "Prediction") -> None:
+        """Replace some of the points."""
+        self.values[at], self.out_of_range[at] = part
+        if part.reasons is not None or self.reasons is not None:
+            self.explain(at, part.reasons)
+
+    def explain(self, at: Indices | Mask | slice | int, reasons: Reasons | str | None) -> "Prediction":
+        """Record why some points have no value."""
+        if self.reasons is None:
+            self.reasons = np.full(self.values.size, None, dtype=object)
+        self.reasons[at] = reasons
+        return self
+
+    def with_values(self, values: Floats, *others: "Prediction") -> "Prediction":
+        """Values that were derived from these, and from others. The first gap at a point explains it."""
+        derived = Prediction(values, np.zeros(values.size, bool))
+        if self.reasons is not None:
+            derived.explain(slice(None), self.reasons)
+        for source in reversed((self, *others)):
+            gaps = np.isnan(source.values)
+            derived.out_of_range[gaps] = source.out_of_range[gaps]
+            if source.reasons is not None:
+                derived.explain(gaps, source.reasons[gaps])
+        return derived
+
+    def lacking_for(self, reason: str) -> Mask:
+        """The points that have this reason."""
+        return np.zeros(self.values.size, bool) if self.reasons is None else np.asarray(self.reasons == reason)
+
+    def explained(self) -> "pd.Series[str]":
+        """The reasons as a column, with one for every failed point."""
+        missing = np.isnan(self.values)
+        codes, texts = np.where(missing & ~self.out_of_range, 1, 0), [None, "it gave no value"]
+        if self.reasons is not None:
+            at = np.flatnonzero(missing)
+            known, distinct = pd.factorize(self.reasons[at])
+            codes[at] = np.where(known < 0, codes[at], known + len(texts))
+            texts += [text.encode(errors="replace").decode() for text in distinct]
+        return pd.Series(text_column(texts, codes))
+
+
+class Candidate(ABC):
+    """Anything that can be scored. All values are in SI, and temperatures are on the candidate's own scale."""
+
+    id: str
+    fluid: str
+    quantities: tuple[str, ...]
+    temperature_scale: str
+    zero: str
+    fitted_to: tuple[str, ...] = ()
+    signatures: tuple[Signature, ...] = ()
+    """What `evaluate` answers."""
+
+    @abstractmethod
+    def at_pressure(self, quantity: str, pressure: Floats, temperature: Floats, phase: str | None = None) -> Prediction:
+        """At a pressure and temperature, on the branch named if the data names one."""
+
+    @abstractmethod
+    def at_density(self, quantity: str, temperature: Floats, density: Floats) -> Prediction:
+        """At a temperature and density."""
+
+    @abstractmethod
+    def at_saturation(self, quantity: str, temperature: Floats, phase: str) -> Prediction:
+        """For the saturated liquid or vapour."""
+
+    @abstractmethod
+    def of_temperature(self, quantity: str, temperature: Floats) -> Prediction:
+        """The vapour pressure or the second virial coefficient."""
+
+    def evaluate(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
+        """Ask for one of the `signatures` directly, with no search and no conversion."""
+        raise InputError(f"{self.id} does not give {quantity} from {' and '.join(inputs)}.")
+
+    @property
+    def hang(self) -> str | None:
+        """A sentence on the call that never returned, if there was one."""
+        return None
+
+    def gives(self, quantity: str) -> bool:
+        """Whether it can be scored on a quantity. The latent heat follows from the enthalpy."""
+        return quantity in self.quantities or (quantity == "latent_heat" and "enthalpy" in self.quantities)
+
+    def is_fitted_to(self, dataset: str, quantity: str) -> bool:
+        """Whether it was fitted to these values, or computed them."""
+        return dataset in self.fitted_to or f"{dataset}:{quantity}" in self.fitted_to

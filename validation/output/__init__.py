@@ -1,0 +1,1 @@
+"""Text for terminals, Markdown and JUnit. Tables are written by ``schemas.tables``."""

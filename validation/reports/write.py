@@ -1,0 +1,142 @@
+"""Writes a result for people and for CI."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.parquet import write_parquet
+from rahmentafel.schemas.text import plain
+
+from ..output.text import markdown_table, markdown_text
+from ..regression.baseline import Regression, scores_json
+from ..regression.failures import failed_points, failure_texts
+from ..regression.findings import DEFAULT_TOLERANCE, BaselineFinding, BaselineStatus
+from ..regression.reference_scores import standards_beside
+from ..regression.verdict import Verdict
+from ..scoring.result import Result, tally
+from ..scoring.statistics import readable
+from .summary_tables import MATRIX_NOTE, finding_lines, matrices, model_table
+
+__all__ = ["failure_warnings", "tally", "write_reports"]
+
+_ELEMENTS = {BaselineStatus.worse: "failure", BaselineStatus.error: "error", BaselineStatus.not_comparable: "skipped"}
+Case = tuple[str, str, str | None, str]
+"""Its class and name, the element that marks it if it did not pass, and its text."""
+
+
+def _case(finding: BaselineFinding, details: str = "") -> Case:
+    name = f"{finding.dataset} {finding.quantity}".strip() or "answers"
+    text = "; ".join(filter(None, (finding.change or finding.status.value, details)))
+    return finding.formulation, name, _ELEMENTS.get(finding.status), text
+
+
+def _pair_cases(verdict: Verdict) -> Iterator[Case]:
+    findings = {finding[:3]: finding for finding in verdict.findings if not finding.on_grid}
+    failed = failed_points(verdict.result.residuals, verdict.result.scores)
+    reasons: Any = {
+        pair: failure_texts(points) for pair, points in failed.groupby(["formulation", "dataset", "quantity"])
+    }
+    for row in verdict.result.scores.to_dict("records"):
+        pair = (row["formulation"], row["dataset"], row["quantity"])
+        figures = " ".join(
+            f"{x}={row[x]:.6g}" for x in ("n", "n_out_of_range", "n_failed", "aad_percent", "aad_absolute")
+        )
+        details = "; ".join([figures if row["n"] else row["outcome"], *reasons.get(pair, ())])
+        if pair in findings:
+            yield _case(findings.pop(pair), details)
+        else:
+            yield pair[0], f"{pair[1]} {pair[2]}", None if row["n"] else "skipped", details
+    yield from map(_case, findings.values())
+
+
+def _suite(name: str, cases: list[Case]) -> ElementTree.Element:
+    suite = ElementTree.Element("testsuite", name=name, tests=str(len(cases)))
+    for owner, title, mark, text in cases:
+        case = ElementTree.SubElement(suite, "testcase", classname=plain(owner), name=plain(title))
+        attributes = {"message": plain(text)} if mark else {}
+        ElementTree.SubElement(case, mark or "system-out", attributes).text = plain(text)
+    for attribute, element in (("errors", "error"), ("failures", "failure"), ("skipped", "skipped")):
+        suite.set(attribute, str(sum(mark == element for _, _, mark, _ in cases)))
+    return suite
+
+
+def _junit(verdict: Verdict) -> str:
+    suites = ElementTree.Element("testsuites")
+    suites.append(_suite("rahmentafel", list(_pair_cases(verdict))))
+    on_grid = [finding for finding in verdict.findings if finding.on_grid and (finding.n or finding.change)]
+    if on_grid:
+        suites.append(_suite("rahmentafel grid", [_case(finding) for finding in on_grid]))
+    ElementTree.indent(suites)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(suites, encoding="unicode")}\n'
+
+
+def failure_warnings(result: Result) -> dict[str, str]:
+    """For each formulation with failed points, their number and the commonest reasons."""
+    failed = failed_points(result.residuals, result.scores).groupby("formulation", sort=False)
+    return {
+        str(id): f"{id} failed on {len(points)} points: {'; '.join(failure_texts(points))}" for id, points in failed
+    }
+
+
+def _listed(lines: Sequence[str]) -> str:
+    return "\n".join(f"- {markdown_text(line)}" for line in lines)
+
+
+def _summary(verdict: Verdict, sentences: Sequence[str]) -> str:
+    result = verdict.result
+    parts = ["# rahmentafel scores", *map(markdown_text, sentences), tally(result.scores)]
+    for title, lines in (
+        ("Against the baseline" if verdict.tolerance is not None else "Errors", finding_lines(verdict)[::-1]),
+        ("Warnings", [*result.warnings, *failure_warnings(result).values()]),
+    ):
+        parts += [f"## {title}", _listed(lines)] if lines else []
+    for id in verdict.models:
+        table, note = model_table(verdict, id)
+        parts += [f"## {markdown_text(id)}", markdown_table(table).rstrip(), note]
+    if result.scores["formulation"].nunique() > len(verdict.models):
+        for title, table in matrices(result).items():
+            parts += [f"## {title}", markdown_table(table).rstrip(), markdown_text(MATRIX_NOTE)]
+        scores = result.scores[(result.scores["n"] > 0) | (result.scores["n_failed"] > 0)]
+        for (dataset, quantity), group in scores.groupby(["dataset", "quantity"], sort=False):
+            table = readable(group, ["formulation"]).assign(Fitted=["yes" if star else "" for star in group["fitted"]])
+            parts += [f"## {markdown_text(dataset)}: {quantity}", markdown_table(table).rstrip()]
+    return "\n\n".join(parts) + "\n"
+
+
+def write_reports(
+    result: Result | Verdict, folder: str | os.PathLike[str], worse: Sequence[Regression] | None = None
+) -> None:
+    """Write ``scores.parquet``, ``scores.json``, ``residuals.parquet``, ``junit.xml`` and ``summary.md``.
+
+    Args:
+        result: What `run`, `score` or `validate` returned. Only a verdict has the grid that guards a model.
+        folder: It is made if need be.
+        worse: With a result, its `regressions`; they are the failures of ``junit.xml``.
+
+    Raises:
+        InputError: If a file cannot be written.
+
+    Examples:
+        >>> from rahmentafel import validation
+        >>> write_reports(validation.score("span-wagner-1996", "duschek-1990-saturation"), "report")
+        >>> Path("report/junit.xml").exists()
+        True
+    """
+    if isinstance(result, Verdict):
+        verdict, sentences = result, result.sentences()
+    else:
+        findings = tuple(
+            BaselineFinding(*regression[:3], BaselineStatus.worse, regression.change) for regression in worse or ()
+        )
+        tolerance = None if worse is None else DEFAULT_TOLERANCE
+        verdict = Verdict(result, findings, (), standards_beside(result.residuals, ()), (), tolerance)
+        sentences = [] if worse is None or worse else ["No score and no coverage that could be compared got worse."]
+    out, scores = Path(folder), verdict.result.scores
+    write_parquet(scores, out / "scores.parquet")
+    write_parquet(verdict.result.residuals, out / "residuals.parquet")
+    write_text(out / "scores.json", scores_json(scores, verdict.standards, verdict.readings))
+    write_text(out / "junit.xml", _junit(verdict))
+    write_text(out / "summary.md", _summary(verdict, sentences))
