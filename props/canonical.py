@@ -106,7 +106,7 @@ class CanonicalEquation:
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the equation as JSON, which ``--model`` and `load_equation` read."""
+        """Write the equation as JSON, which `load_equation` reads, and which can be scored as a model."""
         document = {"format_version": FORMAT_VERSION, "form": "canonical"} | asdict(self)
         write_text(path, json.dumps(document | {"critical": self.critical._asdict()}, indent=1) + "\n")
 

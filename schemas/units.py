@@ -21,6 +21,7 @@ from .compounds import (
 )
 from .errors import InputError, require_known
 from .named_units import CELSIUS_ZERO, NAMED_UNITS, Unit
+from .settings import Setting
 from .vocabulary import QUANTITIES
 
 __all__ = [
@@ -140,7 +141,8 @@ def find_unit(text: str, quantity: str) -> Unit:
     if unit := lookup_unit(text, quantity):
         return unit
     if QUANTITIES[quantity].unit == "Pa" and absolute_unit(text):
-        raise InputError(f"{text!r} is a gauge pressure. Give an absolute one, or the ambient pressure (--ambient).")
+        ambient = Setting("ambient")
+        raise InputError(f"{text!r} is a gauge pressure. Give an absolute one, or the ambient pressure ({ambient}).")
     names = ", ".join(unit.name for unit in NAMED_UNITS[QUANTITIES[quantity].unit])
     raise InputError(f"{text!r} is not a unit of {quantity}. Use one of: {names}.")
 

@@ -11,7 +11,9 @@ import typer
 
 from rahmentafel import __version__
 from rahmentafel.schemas import CheckError, InputError
+from rahmentafel.schemas.settings import settings_spelt_by
 
+from .flags import as_flag
 from .listing import GroupedCommands
 from .output import say
 
@@ -48,7 +50,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower().replace("-", "") != "utf8":
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     try:
-        app(args=arguments, prog_name="rahmentafel")
+        with settings_spelt_by(as_flag):
+            app(args=arguments, prog_name="rahmentafel")
     except BrokenPipeError:  # as in: rahmentafel list | head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, CheckError, OSError) as error:

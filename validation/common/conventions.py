@@ -11,6 +11,7 @@ from rahmentafel.props import Formulation, State
 from rahmentafel.props.canonical import load_equation
 from rahmentafel.schemas import SCALES, ZEROS, InputError
 from rahmentafel.schemas.errors import unknown
+from rahmentafel.schemas.settings import Setting
 from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
 
 from .reference_state import convention_offset
@@ -83,9 +84,10 @@ def scale_sentence(formulations: Sequence[OnScale], scale: str) -> str:
     if scale == OWN:
         return (
             f"Temperatures are not converted: each formulation takes the number on its own scale ({others}). "
-            "--temperature-scale ITS-90 converts them."
+            f"{Setting('temperature_scale', 'ITS-90')} converts them."
         )
-    return f"Temperatures are on {scale}, and are converted to {others}. --temperature-scale own leaves that out."
+    unconverted = Setting("temperature_scale", OWN)
+    return f"Temperatures are on {scale}, and are converted to {others}. {unconverted} leaves that out."
 
 
 def zero_sentence(formulations: Sequence[Formulation], zero: str) -> str:
@@ -98,11 +100,11 @@ def zero_sentence(formulations: Sequence[Formulation], zero: str) -> str:
     if zero == OWN:
         return (
             f"These formulations have different zeros of enthalpy and entropy ({others}), which are not aligned. "
-            f"--zero {formulations[0].zero} aligns them."
+            f"{Setting('zero', formulations[0].zero)} aligns them."
         )
     return (
         f"The zero of enthalpy and entropy is {zero} ({ZEROS[zero]}), shifted from {others}. "
-        "--zero own leaves that out."
+        f"{Setting('zero', OWN)} leaves that out."
     )
 
 
@@ -126,7 +128,7 @@ class Conventions:
         differ = len({formulation.zero for formulation in formulations}) > 1
         for name in given:
             if zero is None and differ and name in WITH_ARBITRARY_ZERO:
-                raise InputError(f"Say with --zero which zero the given {name} has: {zeros}.")
+                raise InputError(f"Say with {Setting('zero')} which zero the given {name} has: {zeros}.")
         default_zero = formulations[0].zero if differ else OWN
         return Conventions(find_scale(temperature_scale or OWN), find_zero(zero) if zero else default_zero)
 
