@@ -9,8 +9,9 @@ import pandas as pd
 
 from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.errors import require_known
-from rahmentafel.schemas.files import atomic_path, write_text
-from rahmentafel.schemas.parquet import FORMAT_VERSION, write_parquet
+from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.parquet import FORMAT_VERSION
+from rahmentafel.schemas.tables import write_table
 
 from . import citations, loaders
 
@@ -19,15 +20,6 @@ UNITS = ("si", "printed")
 _OTHER_TABLE_SUFFIXES = ("xls", "xlsm", "ods", "txt", "dat", "md", "html", "xml", "feather", "pq", "h5", "zip", "gz")
 """A name that ends so is meant as a file, not as a folder."""
 _FIELD_TYPES = {"f": "number", "i": "integer", "b": "boolean"}
-
-
-def _write_workbook(frame: pd.DataFrame, target: Path) -> None:
-    with atomic_path(target) as scratch, pd.ExcelWriter(scratch, engine="openpyxl") as writer:
-        frame.to_excel(writer, sheet_name="data", index=False, freeze_panes=(1, 0))
-        for row in writer.sheets["data"].iter_rows():
-            for cell in row:
-                if cell.data_type == "f":  # text that starts with "=" stays text
-                    cell.data_type = "s"
 
 
 def _column_units(about: dict[str, Any], frame: pd.DataFrame, units: str) -> dict[str, str]:
@@ -73,16 +65,11 @@ def _existing_package(path: Path) -> dict[str, Any]:
 
 
 def _write(frame: pd.DataFrame, target: Path, format: str) -> None:
-    if format == "parquet":
-        write_parquet(frame, target)
-    elif format == "xlsx":
-        _write_workbook(frame, target)
-    elif format == "json":
-        rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-        write_text(target, json.dumps(rows, indent=1, ensure_ascii=False) + "\n")
-    else:
-        separator = "\t" if format == "tsv" else ","
-        write_text(target, frame.to_csv(sep=separator, index=False, lineterminator="\n", float_format="%.15g"))
+    """Text is rounded to 15 digits, so that a printed 0.3 is not spelt 0.30000000000000004 in SI."""
+    if format in ("csv", "tsv"):
+        numbers = frame.select_dtypes("float").map(lambda value: float(f"{value:.15g}"))
+        frame = frame.assign(**{str(name): column for name, column in numbers.items()})
+    write_table(frame, target, format=format)
 
 
 def format_named_by(path: str | os.PathLike[str]) -> str | None:

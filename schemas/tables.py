@@ -1,4 +1,4 @@
-"""Writes a table in the format that the suffix of its file names."""
+"""The one writer of tables: CSV, TSV, xlsx, Parquet and JSON."""
 
 import datetime
 import json
