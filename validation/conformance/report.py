@@ -2,11 +2,10 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import pandas as pd
 
@@ -15,6 +14,7 @@ from rahmentafel.schemas.files import write_text
 from rahmentafel.schemas.tables import json_text
 from rahmentafel.schemas.text import plain
 
+from ..output.junit import Case, Mark, junit_xml
 from ..output.text import markdown_table, markdown_text
 from .identification import Identification, identity_advice, identity_sentences
 from .result import Conformance, grouped, overview
@@ -55,40 +55,28 @@ def json_report(result: Conformance | Identification) -> str:
     return json.dumps(report, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def _case(suite: ElementTree.Element, group: str, name: str, tag: str, lines: Sequence[str]) -> None:
-    case = ElementTree.SubElement(suite, "testcase", classname=plain(group), name=plain(name))
-    child = ElementTree.SubElement(case, tag, {} if tag == "system-out" else {"message": plain(lines[0])})
-    child.text = "\n".join(map(plain, lines))
-
-
-def _conformance_cases(suite: ElementTree.Element, result: Conformance) -> None:
+def _conformance_cases(result: Conformance) -> Iterator[Case]:
     """A function that answers nowhere in a region is an error; any other finding is a failure."""
     group = f"{result.model} to {result.formulation}"
     for row in result.checks.to_dict("records"):
         found = [x for x in result.findings if (x.function, x.region) == (row["function"], row["region"])]
         lines = [line for finding in found for line in finding.lines()]
-        tag = "error" if row["n_no_answer"] == row["n"] else "failure" if found else "system-out"
+        mark = Mark.ERROR if row["n_no_answer"] == row["n"] else Mark.FAILURE if found else Mark.PASSED
         passed = [f"{row['verdict']}: n={row['n']} largest={row['largest']:.3g}"]
-        _case(suite, group, f"{row['function']}, {row['region']}", tag, lines or passed)
+        yield Case(group, f"{row['function']}, {row['region']}", mark, lines or passed)
     for gap in result.not_tested:
-        _case(suite, group, f"not tested: {gap}", "skipped", [gap])
+        yield Case(group, f"not tested: {gap}", Mark.SKIPPED, [gap])
+
+
+def _identification_cases(result: Identification) -> Iterator[Case]:
+    for row, sentence in zip(result.table.to_dict("records"), identity_sentences(result), strict=True):
+        mark = Mark.FAILURE if pd.isna(row["follows"]) else Mark.PASSED
+        yield Case(f"{result.model} identified", row["function"], mark, [sentence])
 
 
 def _junit(result: Conformance | Identification) -> str:
-    suite = ElementTree.Element("testsuite", name="rahmentafel conform")
-    if isinstance(result, Conformance):
-        _conformance_cases(suite, result)
-    else:
-        for row, sentence in zip(result.table.to_dict("records"), identity_sentences(result), strict=True):
-            tag = "failure" if pd.isna(row["follows"]) else "system-out"
-            _case(suite, f"{result.model} identified", row["function"], tag, [sentence])
-    counts = {"failures": "failure", "errors": "error", "skipped": "skipped"}
-    suite.attrib |= {name: str(len(suite.findall(f"testcase/{tag}"))) for name, tag in counts.items()}
-    suite.set("tests", str(len(suite)))
-    suites = ElementTree.Element("testsuites")
-    suites.append(suite)
-    ElementTree.indent(suites)
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(suites, encoding="unicode")}\n'
+    cases = _conformance_cases(result) if isinstance(result, Conformance) else _identification_cases(result)
+    return junit_xml({"rahmentafel conform": list(cases)})
 
 
 def write_conformance(result: Conformance | Identification, folder: str | os.PathLike[str]) -> None:

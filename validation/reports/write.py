@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 from rahmentafel.schemas.files import write_text
 from rahmentafel.schemas.parquet import write_parquet
-from rahmentafel.schemas.text import plain
 
+from ..output.junit import Case, Mark, junit_xml
 from ..output.text import markdown_table, markdown_text
 from ..regression.baseline import Regression, scores_json
 from ..regression.failures import failed_points, failure_texts
@@ -22,15 +21,18 @@ from .summary_tables import MATRIX_NOTE, finding_lines, matrices, model_table
 
 __all__ = ["failure_warnings", "tally", "write_reports"]
 
-_ELEMENTS = {BaselineStatus.worse: "failure", BaselineStatus.error: "error", BaselineStatus.not_comparable: "skipped"}
-Case = tuple[str, str, str | None, str]
-"""Its class and name, the element that marks it if it did not pass, and its text."""
+
+_MARKS = {
+    BaselineStatus.worse: Mark.FAILURE,
+    BaselineStatus.error: Mark.ERROR,
+    BaselineStatus.not_comparable: Mark.SKIPPED,
+}
 
 
 def _case(finding: BaselineFinding, details: str = "") -> Case:
     name = f"{finding.dataset} {finding.quantity}".strip() or "answers"
     text = "; ".join(filter(None, (finding.change or finding.status.value, details)))
-    return finding.formulation, name, _ELEMENTS.get(finding.status), text
+    return Case(finding.formulation, name, _MARKS.get(finding.status, Mark.PASSED), [text])
 
 
 def _pair_cases(verdict: Verdict) -> Iterator[Case]:
@@ -48,29 +50,16 @@ def _pair_cases(verdict: Verdict) -> Iterator[Case]:
         if pair in findings:
             yield _case(findings.pop(pair), details)
         else:
-            yield pair[0], f"{pair[1]} {pair[2]}", None if row["n"] else "skipped", details
+            yield Case(pair[0], f"{pair[1]} {pair[2]}", Mark.PASSED if row["n"] else Mark.SKIPPED, [details])
     yield from map(_case, findings.values())
 
 
-def _suite(name: str, cases: list[Case]) -> ElementTree.Element:
-    suite = ElementTree.Element("testsuite", name=name, tests=str(len(cases)))
-    for owner, title, mark, text in cases:
-        case = ElementTree.SubElement(suite, "testcase", classname=plain(owner), name=plain(title))
-        attributes = {"message": plain(text)} if mark else {}
-        ElementTree.SubElement(case, mark or "system-out", attributes).text = plain(text)
-    for attribute, element in (("errors", "error"), ("failures", "failure"), ("skipped", "skipped")):
-        suite.set(attribute, str(sum(mark == element for _, _, mark, _ in cases)))
-    return suite
-
-
 def _junit(verdict: Verdict) -> str:
-    suites = ElementTree.Element("testsuites")
-    suites.append(_suite("rahmentafel", list(_pair_cases(verdict))))
+    suites = {"rahmentafel": list(_pair_cases(verdict))}
     on_grid = [finding for finding in verdict.findings if finding.on_grid and (finding.n or finding.change)]
     if on_grid:
-        suites.append(_suite("rahmentafel grid", [_case(finding) for finding in on_grid]))
-    ElementTree.indent(suites)
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(suites, encoding="unicode")}\n'
+        suites["rahmentafel grid"] = [_case(finding) for finding in on_grid]
+    return junit_xml(suites)
 
 
 def failure_warnings(result: Result) -> dict[str, str]:
