@@ -9,14 +9,9 @@ from rahmentafel.schemas import FLUIDS, convert_temperature
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
 from ..common.observations import fast_formulation
+from ..statespace.saturation import MARGINS, quality_of, saturation_offset
 from .conversion import Reading
 
-_NEAR = 0.25
-"""In ln p. It spares old measurements, and catches a wrong unit or a pressure that is not the vapour pressure."""
-_CLOSE = 0.01
-"""In ln p. The saturation lines of all formulations and good measurements lie within this."""
-_WIDEST = 0.75
-"""In ln p. No rounding moves a pressure further."""
 _LAST_DIGIT_OF_SET_POINT = (2e-3, 0.2)
 """Relative in p, and in K. Coarser numbers, such as 1 bar and 100 °C, are mostly exact set points."""
 _LONG_TABLE = 100_000
@@ -24,8 +19,6 @@ _LONG_TABLE = 100_000
 _ADDITIVE = ("density", "specific_volume", "enthalpy", "entropy", "internal_energy")
 _DRY_ENOUGH = 0.03
 """How far from 0 or 1 the quality that a value implies may be, through the errors of a single phase."""
-_CRITICAL_MARGIN = 0.5
-"""In K. Older tables end at a slightly higher critical temperature."""
 
 
 def fits_other_phase(formulation: props.Formulation, quantity: str, T: Floats, values: Floats, liquid: Mask) -> Mask:
@@ -43,10 +36,8 @@ def looks_wet(formulation: props.Formulation, quantity: str, T: Floats, values: 
     """Which values are those of a mixture of the phases. Near the critical point, that cannot be told."""
     if quantity not in _ADDITIVE:
         return np.zeros(T.size, bool)
-    name, values = ("specific_volume", 1 / values) if quantity == "density" else (quantity, values)
     line = formulation.saturation(temperature=T)
-    liquid, vapour = getattr(line.liquid, name), getattr(line.vapour, name)
-    quality = (values - liquid) / (vapour - liquid)
+    quality = quality_of(quantity, getattr(line.liquid, quantity), getattr(line.vapour, quantity), values)
     is_subcritical = 0.95 * FLUIDS[formulation.fluid].critical_temperature > T
     return np.asarray(is_subcritical & (quality > _DRY_ENOUGH) & (quality < 1 - _DRY_ENOUGH))
 
@@ -58,19 +49,18 @@ class Line:
         self.fluid, self.printed = fluid, (temperature, pressure)
         self.model = fast_formulation(fluid).model
         self.T, self.p = convert_temperature(temperature.values, scale, "ITS-90"), pressure.values
-        self.below_critical = FLUIDS[fluid].critical_temperature + _CRITICAL_MARGIN > self.T
-        self.frozen = self.model.lowest_saturation - _CRITICAL_MARGIN > self.T
+        self.below_critical = FLUIDS[fluid].critical_temperature + MARGINS.critical_kelvin > self.T
+        self.frozen = self.model.lowest_saturation - MARGINS.critical_kelvin > self.T
         self.offset = np.full(self.T.size, np.nan)
         """ln(p / ps): above zero on the side of the liquid."""
         at = self.below_critical & np.isfinite(self.p)
-        with np.errstate(divide="ignore"):
-            self.offset[at] = np.log(self.p[at] / self.model.boiling_pressure(self.T[at]))
+        self.offset[at] = saturation_offset(self.model, self.p[at], self.T[at])
 
     @cached_property
     def _rounding(self) -> tuple[Floats, Floats]:
         """How far rounding can have moved each offset: by all the printed digits, and with set points exact."""
         loose, strict = np.zeros(self.T.size), np.zeros(self.T.size)
-        at = np.flatnonzero((np.abs(self.offset) < _WIDEST) & ~self.frozen)
+        at = np.flatnonzero((np.abs(self.offset) < MARGINS.rounding) & ~self.frozen)
         T = np.minimum(self.T[at], self.model.critical.temperature - 1)
         slope = np.log(self.model.boiling_pressure(T + 1) / self.model.boiling_pressure(T))
         in_T, in_p = self.printed[0].last_digit(at), self.printed[1].last_digit(at) / self.p[at]
@@ -85,17 +75,19 @@ class Line:
     @cached_property
     def near(self) -> Mask:
         """The pressure can be a vapour pressure, or below the triple point that over the solid or the cold liquid."""
-        return self._within(np.maximum(_NEAR, self._rounding[0])) | (self.frozen & (self.offset < _NEAR))
+        return self._within(np.maximum(MARGINS.plausible, self._rounding[0])) | (
+            self.frozen & (self.offset < MARGINS.plausible)
+        )
 
     @cached_property
     def close(self) -> Mask:
         """The pressure is the vapour pressure by some formulation."""
-        return self._within(_CLOSE + self._rounding[1])
+        return self._within(MARGINS.same_line + self._rounding[1])
 
     @cached_property
     def within_digits(self) -> Mask:
         """Rounding may have carried the row across the line, if even its round numbers are rounded."""
-        return self._within(_CLOSE + self._rounding[0])
+        return self._within(MARGINS.same_line + self._rounding[0])
 
     def formulation(self, quantity: str = "density") -> props.Formulation:
         light = fast_formulation(self.fluid)
@@ -107,6 +99,6 @@ class Line:
         found = np.zeros(rows.size, bool)
         at: Indices = np.flatnonzero(rows & self.close)
         if at.size:
-            self.offset[at] = np.log(self.p[at] / self.formulation().model.boiling_pressure(self.T[at]))
+            self.offset[at] = saturation_offset(self.formulation().model, self.p[at], self.T[at])
             found[at] = np.abs(self.offset[at]) <= self._rounding[1][at] + 1e-9
         return found

@@ -9,6 +9,7 @@ from rahmentafel.schemas.arrays import Floats, Mask
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
 
 from ..common.observations import column, fast_formulation
+from ..statespace.saturation import MARGINS
 
 _COLUMNS = ["outcome", "value", "computed", "line", "fluid", "temperature", "pressure", "boundary", "quality"]
 _LARGE = 1.25
@@ -48,7 +49,7 @@ def _phase_slips(points: pd.DataFrame, quantity: str, off: Mask) -> tuple[Mask, 
     else:
         other[at] = np.any([np.abs(value / side - 1) < _FITS for side in (liquid, vapour, stable)], axis=0)
         between = (value - liquid) * (value - vapour) < 0
-    on_line = (points["boundary"].iloc[at] == "saturation").to_numpy() | (np.abs(p / line.pressure - 1) < _FITS)
+    on_line = (points["boundary"].iloc[at] == "saturation").to_numpy() | (np.abs(p / line.pressure - 1) < MARGINS.wet)
     wet[at] = between & on_line & ~other[at]
     return other, wet
 

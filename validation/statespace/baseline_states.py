@@ -16,6 +16,7 @@ from rahmentafel.schemas.vocabulary import INPUTS
 
 from ..common.observations import complete
 from .regions import regions
+from .saturation import MARGINS, along_the_line, share_from_saturation
 
 STANDARDS = {"water": ("iapws-1995", "iapws-if97"), "co2": ("span-wagner-1996",)}
 FORWARD = ("pressure", "temperature")
@@ -40,8 +41,6 @@ _BOXES = {
 }
 """How many states lie in each span of temperature and pressure, even in their logarithms."""
 _ON_THE_LINE = 48
-_CLEARANCE = 0.02
-"""The share of the vapour pressure by which states keep clear of it."""
 _PLASTIC = 1.324717957244746
 """Multiples of the inverse of this number and of its square fill a square evenly."""
 _HOT = 1073.15
@@ -59,16 +58,16 @@ def _scatter(count: int, *spans: tuple[float, float]) -> list[Floats]:
 
 def _line(fluid: str) -> Floats:
     ends = FLUIDS[fluid].triple_temperature + 0.1, FLUIDS[fluid].critical_temperature - 0.5
-    return rounded(ends[1] - (ends[1] - ends[0]) * np.linspace(1, 0, _ON_THE_LINE) ** 1.5, 6)
+    return rounded(along_the_line(*ends, np.linspace(1, 0, _ON_THE_LINE), crowding=1.5), 6)
 
 
 @cache
 def _single_phase(fluid: str) -> pd.DataFrame:
     model = props.get(FLUIDS[fluid].standard).model
     T, p = np.hstack([_scatter(*box) for box in _BOXES[fluid]])
-    clear = (np.abs(p / model.boiling_pressure(T) - 1) > _CLEARANCE) | (model.critical.temperature < T)
+    clear = (share_from_saturation(model, p, T) > MARGINS.baseline) | (model.critical.temperature < T)
     line = _line(fluid)
-    beside = np.outer(model.boiling_pressure(line), [1 - _CLEARANCE, 1 + _CLEARANCE]).ravel()
+    beside = np.outer(model.boiling_pressure(line), [1 - MARGINS.baseline, 1 + MARGINS.baseline]).ravel()
     states = pd.DataFrame(
         {"pressure": rounded(np.r_[p[clear], beside], 5), "temperature": rounded(np.r_[T[clear], line.repeat(2)], 6)}
     )

@@ -13,9 +13,7 @@ from rahmentafel.schemas import FLUIDS, find_fluid
 from rahmentafel.schemas.arrays import Floats
 
 from ..common.observations import fast_formulation
-
-SATURATION_MARGIN = 0.01
-"""States this close to the vapour pressure are left out: two formulations may put them in different phases."""
+from .saturation import MARGINS, along_the_line, share_from_saturation
 
 _SPANS = {"water": ((278.15, 1073.15), (1e4, 100e6)), "co2": ((220.0, 1090.0), (1e5, 60e6))}
 _FINER = {
@@ -91,9 +89,9 @@ def _beside_the_dome(fluid: str) -> pd.DataFrame:
     """States just clear of the saturation line, where a phase deviates most. Their cells are points, of no weight."""
     model = fast_formulation(fluid).model
     (cold, _), (lowest, _) = _SPANS[fluid]
-    distance = np.linspace(1, 0, _BESIDE_THE_DOME, endpoint=False) ** 2
-    temperature = model.critical.temperature - (model.critical.temperature - cold) * distance
-    pressure = np.outer(model.boiling_pressure(temperature), 1 + np.array([-1.05, 1.05]) * SATURATION_MARGIN)
+    remaining = np.linspace(1, 0, _BESIDE_THE_DOME, endpoint=False)
+    temperature = along_the_line(cold, model.critical.temperature, remaining, crowding=2)
+    pressure = np.outer(model.boiling_pressure(temperature), 1 + np.array([-1.05, 1.05]) * MARGINS.same_line)
     states = pd.DataFrame({"temperature": np.repeat(temperature, 2), "pressure": pressure.ravel(), "weight": 0.0})
     bounds = {bound: states[name] for name, pair in _BOUNDS.items() for bound in pair}
     return states.assign(**bounds)[states["pressure"] >= lowest]
@@ -103,8 +101,8 @@ def clear_of_saturation(fluid: str, states: pd.DataFrame) -> pd.DataFrame:
     """The states that no formulation could put in another phase."""
     model = fast_formulation(fluid).model
     temperature = states["temperature"].to_numpy()
-    nearness = np.abs(states["pressure"].to_numpy() / model.boiling_pressure(temperature) - 1)
-    return states[~((nearness < SATURATION_MARGIN) & (temperature < FLUIDS[fluid].critical_temperature))]
+    nearness = share_from_saturation(model, states["pressure"].to_numpy(), temperature)
+    return states[~((nearness < MARGINS.same_line) & (temperature < FLUIDS[fluid].critical_temperature))]
 
 
 @cache
