@@ -8,8 +8,9 @@ import pandas as pd
 
 from rahmentafel import archive
 from rahmentafel.schemas.arrays import Floats
-from rahmentafel.validation.charts.deviations import legend_scale, phases
+from rahmentafel.validation.charts.deviations import legend_scale
 from rahmentafel.validation.charts.style import SERIES_COLOURS, SHAPES
+from rahmentafel.validation.statespace.regions import phases
 
 from . import charts
 from .markup import Html, tag
@@ -78,7 +79,7 @@ def _picture(observations: pd.DataFrame, plane: _Picture) -> Html:
     chart = alt.layer(*layers, title=plane.title)
     line = charts.saturation_line(observations["fluid"].iloc[0])
     tables = {"points": points, "empty": _empty_cells(points, plane), "saturation": line}
-    liquid = observations.loc[np.array(phases(observations)) == "liquid", "temperature"]
+    liquid = observations.loc[phases(observations) == "liquid", "temperature"]
     coldest = (
         f"none of the liquid below {charts.shown(liquid.min(), 'temperature'):.0f} °C" if len(liquid) else "no liquid"
     )

@@ -11,6 +11,7 @@ from rahmentafel.schemas.text import plain
 from rahmentafel.validation.charts import deviations
 from rahmentafel.validation.charts.style import SERIES_COLOURS, SHAPES, formulation_label, quantity_name, rows
 from rahmentafel.validation.scoring.statistics import breakdown, readable
+from rahmentafel.validation.statespace.regions import phases
 
 from . import charts
 from .markup import Html, Page, facts, frame_table, heading, json_block, paragraph, tag, when
@@ -93,7 +94,7 @@ def deviation_charts(run: Run, residuals: pd.DataFrame, axes: str = "tp", chosen
     if drawn.empty:
         return paragraph("No scored point is in the sample that is drawn.")
     quantity, data = drawn["quantity"].iloc[0], drawn.drop_duplicates("point")
-    points = describe_points(data).assign(phase=deviations.phases(data), kind=deviations.few_origins(data["origin"]))
+    points = describe_points(data).assign(phase=phases(data).to_numpy(), kind=deviations.few_origins(data["origin"]))
     sizes = drawn[["formulation", "point"]].assign(
         deviations=deviations.in_deviation_unit(drawn, "deviation", charts.SYSTEM),
         bars=deviations.error_bars(drawn, charts.SYSTEM),

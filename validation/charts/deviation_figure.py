@@ -8,6 +8,7 @@ from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.text import plain
 
 from ..common.units import UnitSystem, unit_system
+from ..statespace.regions import phases
 from . import deviations
 from .style import (
     SERIES_COLOURS,
@@ -68,7 +69,7 @@ def _row(points: pd.DataFrame, name: str, units: UnitSystem) -> tuple[alt.HConca
     )
     is_data = "reference" not in points
     table["bar"] = deviations.error_bars(drawn, units) if is_data else np.nan
-    table["phase"] = deviations.phases(drawn) if is_data else "vapour"  # open symbols, which hide least
+    table["phase"] = phases(drawn).to_numpy() if is_data else "vapour"  # open symbols, which hide least
     names = table["series"].unique().tolist()
     title = f"Deviation, {deviations.deviation_unit(points['quantity'].iloc[0], units)}"
     shape = alt.Shape("series:N", title=None, scale=deviations.legend_scale(names, SHAPES))

@@ -8,11 +8,10 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats
 
 from ..common.difference import percent_of
-from ..common.observations import column, fast_formulation
+from ..common.observations import column
 from ..common.units import UnitSystem
 from ..scoring.statistics import leading_kind
 from .style import SHAPES, axis_title, named, x_axis, zero_line
@@ -27,23 +26,6 @@ def state_pressures(points: pd.DataFrame) -> Floats:
     """In Pa: the pressure of each state, which for some quantities is the value itself."""
     is_value = points["quantity"].isin(["pressure", "vapour_pressure"])
     return np.where(is_value, column(points, "value"), column(points, "pressure"))
-
-
-def phases(observations: pd.DataFrame) -> list[str]:
-    """The phase of each observation of one fluid: the stated one, else by a rough saturation line."""
-    name = observations["fluid"].iloc[0]
-    fluid, model = FLUIDS[name], fast_formulation(name).model
-    T, p, density = column(observations, "temperature"), state_pressures(observations), column(observations, "density")
-    hot = fluid.critical_temperature <= T
-    condensed = np.where(np.isnan(p), density > model.critical.density, p > model.boiling_pressure(T))
-    compressed = np.where(np.isnan(p), density > model.critical.density, p >= fluid.critical_pressure)
-    found = np.select([hot & compressed, ~hot & condensed], ["supercritical", "liquid"], "vapour")
-    stated = observations["phase"].to_numpy(dtype=object, na_value="")
-    coexisting = observations["quantity"].isin(["vapour_pressure", "latent_heat"]).to_numpy()
-    if "quality" in observations:
-        quality = column(observations, "quality")
-        coexisting = coexisting | ((quality > 0) & (quality < 1))
-    return list(np.where(coexisting, "wet", np.where(stated == "", found, stated)))
 
 
 def few_origins(origins: "pd.Series[str]") -> list[str]:

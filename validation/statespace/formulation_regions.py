@@ -10,6 +10,8 @@ from rahmentafel.props import Formulation
 from rahmentafel.props.formulations import ifc_1967
 from rahmentafel.schemas.arrays import Floats, Mask
 
+from .regions import CRITICAL_CORE
+
 Labels = NDArray[np.str_]
 
 IF97 = "iapws-if97"
@@ -78,9 +80,9 @@ class RegionMap:
         return (temperature < self.critical.temperature) & (pressure > self.vapour_pressure(temperature))
 
     def is_near_critical(self, pressure: Floats, temperature: Floats) -> Mask:
-        """Within 1 % of the critical temperature and 8 % of the critical pressure."""
-        warm = np.abs(temperature / self.critical.temperature - 1) < 0.01
-        return warm & (np.abs(pressure / self.critical.pressure - 1) < 0.08)
+        """Whether states lie in the `CRITICAL_CORE`."""
+        is_warm = CRITICAL_CORE.holds_temperature(temperature / self.critical.temperature)
+        return is_warm & CRITICAL_CORE.holds_pressure(pressure / self.critical.pressure)
 
     def regions(self, pressure: Floats, temperature: Floats, liquid: Mask) -> Labels:
         """The name of the region that holds each single-phase state."""
