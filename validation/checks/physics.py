@@ -30,7 +30,7 @@ class CheckedFigure(NamedTuple):
 
 def _values(candidate: Candidate, quantity: str, pressure: Floats, temperature: Floats) -> Floats:
     p, T = np.broadcast_arrays(pressure, temperature)
-    return candidate.at_pressure(quantity, p.ravel(), T.ravel()).values.reshape(p.shape)
+    return candidate.evaluate(quantity, pressure=p.ravel(), temperature=T.ravel()).values.reshape(p.shape)
 
 
 def _largest(values: Any) -> float:
@@ -81,10 +81,10 @@ def _maxwell(candidate: Candidate) -> CheckedFigure | None:
     fluid = FLUIDS[candidate.fluid]
     T = np.linspace(fluid.triple_temperature + 0.1, 0.997 * fluid.critical_temperature, 40)
     h, s, rho = (
-        np.array([candidate.at_saturation(name, T, phase).values for phase in ("liquid", "vapour")])
+        np.array([candidate.evaluate(name, phase, temperature=T).values for phase in ("liquid", "vapour")])
         for name in ("enthalpy", "entropy", "density")
     )
-    pressure = candidate.of_temperature("vapour_pressure", T).values
+    pressure = candidate.evaluate("vapour_pressure", temperature=T).values
     gibbs_difference, volume_difference = np.diff(h - T * s, axis=0), np.diff(1 / rho, axis=0)
     shift = gibbs_difference / (pressure * volume_difference)
     return CheckedFigure(

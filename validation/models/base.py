@@ -1,7 +1,7 @@
 """What is scored: a formulation or a user's model, behind one small interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
+from rahmentafel.schemas.vocabulary import INPUTS, OF_TEMPERATURE_ALONE
+
+from ..statespace.saturation import mix
 
 Signature = tuple[str, tuple[str, ...]]
 """A quantity, and the inputs from which a model gives it."""
@@ -93,7 +96,10 @@ class Prediction(_Pair):
 
 
 class Candidate(ABC):
-    """Anything that can be scored. All values are in SI, and temperatures are on the candidate's own scale."""
+    """Anything that can be scored. All values are in SI, and temperatures are on the candidate's own scale.
+
+    Callers use `evaluate`. The abstract methods are what a kind of candidate must supply for it.
+    """
 
     id: str
     fluid: str
@@ -102,7 +108,7 @@ class Candidate(ABC):
     zero: str
     fitted_to: tuple[str, ...] = ()
     signatures: tuple[Signature, ...] = ()
-    """What `evaluate` answers."""
+    """The functions that it has itself. `evaluate` derives the others from them."""
 
     @abstractmethod
     def at_pressure(self, quantity: str, pressure: Floats, temperature: Floats, phase: str | None = None) -> Prediction:
@@ -118,11 +124,56 @@ class Candidate(ABC):
 
     @abstractmethod
     def of_temperature(self, quantity: str, temperature: Floats) -> Prediction:
-        """The vapour pressure or the second virial coefficient."""
+        """A quantity that depends on the temperature alone, such as the vapour pressure."""
+
+    def own_function(self, quantity: str, phase: str | None, inputs: dict[str, Floats]) -> Prediction:
+        """One of the `signatures`, with no search and no conversion."""
+        raise self.lacks(quantity, inputs)
+
+    def lacks(self, quantity: str, inputs: Iterable[str]) -> InputError:
+        """The error for what it cannot give."""
+        return InputError(f"{self.id} does not give {quantity} from {' and '.join(inputs)}.")
 
     def evaluate(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
-        """Ask for one of the `signatures` directly, with no search and no conversion."""
-        raise InputError(f"{self.id} does not give {quantity} from {' and '.join(inputs)}.")
+        """The one way to ask for a quantity: by the candidate's own function of these inputs, or else derived.
+
+        Args:
+            quantity: A name of the vocabulary, or ``quality``.
+            phase: The branch at a pressure and temperature. With a temperature alone, the saturated phase.
+            inputs: One or two of `INPUTS`, as flat arrays.
+
+        Raises:
+            InputError: The quantity does not follow from these inputs.
+        """
+        names = tuple(name for name in INPUTS if name in inputs)
+        is_saturated_phase = names == ("temperature",) and phase is not None
+        if (quantity, names) in self.signatures and not is_saturated_phase:
+            return self.own_function(quantity, phase, inputs)
+        if not self.gives(quantity):
+            raise self.lacks(quantity, inputs)
+        if quantity in OF_TEMPERATURE_ALONE:
+            return self._of_the_line(quantity, inputs)
+        if names == ("pressure", "temperature"):
+            return self.at_pressure(quantity, inputs["pressure"], inputs["temperature"], phase)
+        if names == ("temperature", "density"):
+            return self.at_density(quantity, inputs["temperature"], inputs["density"])
+        if names == ("temperature", "quality"):
+            liquid, vapour = self._both_phases(quantity, inputs["temperature"])
+            return liquid.with_values(mix(quantity, liquid.values, vapour.values, inputs["quality"]), vapour)
+        if names == ("temperature",) and phase is not None:
+            return self.at_saturation(quantity, inputs["temperature"], phase)
+        raise self.lacks(quantity, inputs)
+
+    def _both_phases(self, quantity: str, temperature: Floats) -> list[Prediction]:
+        return [self.at_saturation(quantity, temperature, phase) for phase in ("liquid", "vapour")]
+
+    def _of_the_line(self, quantity: str, inputs: dict[str, Floats]) -> Prediction:
+        if list(inputs) != ["temperature"]:
+            raise self.lacks(quantity, inputs)
+        if quantity == "latent_heat" and quantity not in self.quantities:
+            liquid, vapour = self._both_phases("enthalpy", inputs["temperature"])
+            return liquid.with_values(vapour.values - liquid.values, vapour)
+        return self.of_temperature(quantity, inputs["temperature"])
 
     @property
     def hang(self) -> str | None:

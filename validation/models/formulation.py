@@ -41,34 +41,56 @@ class FormulationCandidate(Candidate):
             name for name in dict.fromkeys(("temperature", *self.quantities)) if name not in OF_TEMPERATURE_ALONE
         ]
         pairs = [tuple(name for name in INPUTS if name in pair) for pair in INPUT_PAIRS if set(pair) <= set(INPUTS)]
+        of_line = [name for name in OF_TEMPERATURE_ALONE if name in self.quantities]
         self.signatures = (
             *((name, pair) for pair in pairs for name in of_state if name not in pair),
-            *((name, ("temperature",)) for name in self.quantities if name in OF_TEMPERATURE_ALONE),
+            *((name, ("temperature",)) for name in of_line),
         )
+        self._by_pressure_alone = ("temperature", "latent_heat") if self.gives("latent_heat") else ()
+
+    def _state(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
+        given: dict[str, Any] = {**inputs, "phase": phase}
+        return _read(self.formulation.state(**given), quantity)
 
     def at_pressure(self, quantity: str, pressure: Floats, temperature: Floats, phase: str | None = None) -> Prediction:
-        return self.evaluate(quantity, phase, pressure=pressure, temperature=temperature)
+        return self._state(quantity, phase, pressure=pressure, temperature=temperature)
 
     def at_density(self, quantity: str, temperature: Floats, density: Floats) -> Prediction:
-        return self.evaluate(quantity, temperature=temperature, density=density)
+        return self._state(quantity, temperature=temperature, density=density)
 
     def at_saturation(self, quantity: str, temperature: Floats, phase: str) -> Prediction:
         quality = np.full(np.shape(temperature), float(phase == "vapour"))
-        return self.evaluate(quantity, temperature=temperature, quality=quality)
+        return self._state(quantity, temperature=temperature, quality=quality)
 
     def of_temperature(self, quantity: str, temperature: Floats) -> Prediction:
-        if quantity == "vapour_pressure":
-            return self.at_saturation("pressure", temperature, "vapour")
-        values = self.formulation.second_virial(temperature)
-        return Prediction(values, np.isnan(values))
+        if quantity == "second_virial":
+            values = self.formulation.second_virial(temperature)
+            return Prediction(values, np.isnan(values))
+        return self._saturated(quantity, temperature=temperature)
 
-    def evaluate(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
+    def _saturated(self, quantity: str, **coordinate: Floats) -> Prediction:
+        """A quantity of the saturation line, at its temperature or its pressure."""
+        (values,) = coordinate.values()
+        if quantity == "latent_heat":
+            liquid, vapour = (
+                self._state("enthalpy", None, **coordinate, quality=np.full(values.shape, x)) for x in (0.0, 1.0)
+            )
+            return liquid.with_values(vapour.values - liquid.values, vapour)
+        name = "pressure" if quantity == "vapour_pressure" else quantity
+        return self._state(name, None, **coordinate, quality=np.ones(values.shape))
+
+    def own_function(self, quantity: str, phase: str | None, inputs: dict[str, Floats]) -> Prediction:
         if list(inputs) == ["temperature"]:
             return self.of_temperature(quantity, inputs["temperature"])
-        if list(inputs) == ["pressure"]:
-            inputs["quality"] = np.ones(inputs["pressure"].shape)
-        given: dict[str, Any] = {**inputs, "phase": phase}
-        return _read(self.formulation.state(**given), quantity)
+        return self._state(quantity, phase, **inputs)
+
+    def evaluate(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
+        """It answers more than its `signatures`: whatever a state of two inputs has, and the line by pressure."""
+        if list(inputs) == ["pressure"] and quantity in self._by_pressure_alone:
+            return self._saturated(quantity, **inputs)
+        if len(inputs) == 2 and quantity in (*self.formulation.attributes, "quality"):
+            return self._state(quantity, phase, **inputs)
+        return super().evaluate(quantity, phase, **inputs)
 
     def gives(self, quantity: str) -> bool:
         return super().gives(quantity) and (quantity != "latent_heat" or self.formulation.model.has_liquid)

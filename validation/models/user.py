@@ -93,7 +93,7 @@ class UserModel(Candidate):
             )
             return density.with_values(answer.values, answer)
         if quantity == "compressibility_factor":
-            gas_constant = fast_formulation(self.fluid).model.gas_constant
+            gas_constant = self._standard.formulation.model.gas_constant
             return density.with_values(pressure / (density.values * gas_constant * temperature))
         return density if quantity == "density" else density.with_values(1 / density.values)
 
@@ -104,7 +104,7 @@ class UserModel(Candidate):
             if function and not function.takes("density"):
                 answer = function.answer(name, phase, pressure=pressure, temperature=temperature)
                 return answer.with_values(answer.values**power)
-        density = self._standard.at_pressure("density", pressure, temperature, phase).values
+        density = self._standard.evaluate("density", phase, pressure=pressure, temperature=temperature).values
         lacking = np.isnan(density) & np.isfinite(pressure + temperature)
         return Prediction(density, lacking).explain(lacking, "today's standard gives no density to pass to it")
 
@@ -136,7 +136,7 @@ class UserModel(Candidate):
 
     def at_saturation(self, quantity: str, temperature: Floats, phase: str) -> Prediction:
         """From a function of quality, or of the phase. Any other has its own line: find its jump, stay on one side."""
-        line = self._standard.of_temperature("vapour_pressure", temperature)
+        line = self._standard.evaluate("vapour_pressure", temperature=temperature)
         temperature = np.where(line.out_of_range, np.nan, temperature)
         function = self._functions.get(quantity)
         if (quantity, ("temperature", "quality")) in self._by_signature:
@@ -160,7 +160,7 @@ class UserModel(Candidate):
         answer = self._functions[quantity].answer(quantity, None, pressure=np.full(temperature.size, 1e3), **kept)
         return declared.with_values(answer.values, answer)
 
-    def evaluate(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
+    def own_function(self, quantity: str, phase: str | None, inputs: dict[str, Floats]) -> Prediction:
         return self._answer(self.function(quantity, inputs), quantity, phase, **inputs)
 
     def function(self, quantity: str, inputs: Collection[str]) -> UserFunction:
@@ -168,7 +168,7 @@ class UserModel(Candidate):
         try:
             return self._by_signature[quantity, tuple(name for name in INPUTS if name in inputs)]
         except KeyError:
-            raise InputError(f"{self.id} does not give {quantity} from {' and '.join(inputs)}.") from None
+            raise self.lacks(quantity, inputs) from None
 
     @property
     def ignored(self) -> list[str]:

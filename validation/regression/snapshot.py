@@ -71,10 +71,10 @@ class Snapshot:
         """What a formulation gives at the same states, on the model's scale, and shifted by the model's offset."""
         formulation, scale = props.get(id), self.temperature_scale
         if self.quantity in OF_TEMPERATURE_ALONE:
-            temperature = convert_temperature(self.states["temperature"], scale, formulation.temperature_scale)
-            if self.quantity == "latent_heat":
-                return np.asarray(formulation.saturation(temperature=temperature).latent_heat)
-            return FormulationCandidate(formulation).of_temperature(self.quantity, temperature).values
+            (name,) = self.inputs
+            given = self.states[name].to_numpy()
+            given = convert_temperature(given, scale, formulation.temperature_scale) if name == "temperature" else given
+            return FormulationCandidate(formulation).evaluate(self.quantity, None, **{name: given}).values
         shifted = tuple((name, self.offsets[name]) for name in self.inputs if name in self.offsets)
         state = _solved(id, self.inputs, scale, shifted, extrapolate)
         if state is None:
@@ -120,13 +120,7 @@ def _guarded(candidate: Candidate) -> Iterator[Signature]:
 
 def _ask(candidate: Candidate, quantity: str, inputs: tuple[str, ...]) -> Prediction:
     given = {name: grid(candidate.fluid, inputs)[name].to_numpy(copy=True) for name in inputs}
-    if quantity in candidate.quantities and inputs == FORWARD:
-        return candidate.at_pressure(quantity, given["pressure"], given["temperature"])
-    if quantity in candidate.quantities and inputs == ("temperature",):
-        return candidate.of_temperature(quantity, given["temperature"])
-    if (quantity, inputs) in candidate.signatures:
-        return candidate.evaluate(quantity, None, **given)
-    return candidate.at_density(quantity, given["temperature"], given["density"])
+    return candidate.evaluate(quantity, None, **given)
 
 
 def take_readings(candidate: Candidate) -> Iterator[Snapshot]:

@@ -18,7 +18,8 @@ from ..models.base import Candidate, Prediction
 from ..models.formulation import FormulationCandidate
 from ..models.reference_state import candidate_offset
 
-_MIXED_BY_MASS = (*WITH_ARBITRARY_ZERO, "specific_volume", "compressibility_factor", "pressure")
+_OF_WET_STATES = (*WITH_ARBITRARY_ZERO, "density", "specific_volume", "compressibility_factor", "pressure")
+_NOT_OF_WET_STATES = "a wet state has no such property"
 
 
 @dataclass(frozen=True)
@@ -89,26 +90,9 @@ def _boiling_point(candidate: Candidate, pressure: Floats, temperature: Floats) 
     clear = np.clip(temperature, rough.lowest_saturation + 0.01, rough.critical.temperature)
     slope = np.log(rough.vapour_pressure(clear) / rough.vapour_pressure(clear - 0.01)) / 0.01
     for _ in range(3):
-        miss = np.log(candidate.of_temperature("vapour_pressure", temperature).values / pressure)
+        miss = np.log(candidate.evaluate("vapour_pressure", temperature=temperature).values / pressure)
         temperature = temperature - np.nan_to_num(miss / slope)
     return temperature
-
-
-def _latent_heat(candidate: Candidate, temperature: Floats) -> Prediction:
-    if "latent_heat" in candidate.quantities:
-        return candidate.of_temperature("latent_heat", temperature)
-    liquid, vapour = (candidate.at_saturation("enthalpy", temperature, phase) for phase in ("liquid", "vapour"))
-    return liquid.with_values(vapour.values - liquid.values, vapour)
-
-
-def _wet(candidate: Candidate, quantity: str, temperature: Floats, quality: Floats) -> Prediction:
-    """Mix the two saturated phases by the lever rule."""
-    if quantity != "density" and quantity not in _MIXED_BY_MASS:
-        return Prediction.outside(quality.size).explain(slice(None), "a wet state has no such property")
-    liquid, vapour = (candidate.at_saturation(quantity, temperature, phase) for phase in ("liquid", "vapour"))
-    power = -1 if quantity == "density" else 1
-    mixed = (1 - quality) * liquid.values**power + quality * vapour.values**power
-    return liquid.with_values(mixed**power, vapour)
 
 
 def at_states(candidate: Candidate, quantity: str, states: ObservedStates) -> Prediction:
@@ -126,19 +110,25 @@ def at_states(candidate: Candidate, quantity: str, states: ObservedStates) -> Pr
             pending[at] = False
 
     fill(states.solid, lambda at: Prediction.outside(at.size))
-    if quantity == "latent_heat":
-        fill(pending, lambda at: _latent_heat(candidate, T[at]))
     if quantity in OF_TEMPERATURE_ALONE:
-        fill(pending, lambda at: candidate.of_temperature(quantity, T[at]))
-    fill(x == 0, lambda at: candidate.at_saturation(quantity, T[at], "liquid"))
-    fill(x == 1, lambda at: candidate.at_saturation(quantity, T[at], "vapour"))
-    fill(np.isfinite(x), lambda at: _wet(candidate, quantity, T[at], x[at]))
+        fill(pending, lambda at: candidate.evaluate(quantity, temperature=T[at]))
+    fill(x == 0, lambda at: candidate.evaluate(quantity, "liquid", temperature=T[at]))
+    fill(x == 1, lambda at: candidate.evaluate(quantity, "vapour", temperature=T[at]))
+    if quantity not in _OF_WET_STATES:
+        fill(np.isfinite(x), lambda at: Prediction.outside(at.size).explain(slice(None), _NOT_OF_WET_STATES))
+    fill(np.isfinite(x), lambda at: candidate.evaluate(quantity, temperature=T[at], quality=x[at]))
     by_pressure = np.isfinite(p) & (quantity != "pressure")
-    fill(by_pressure & states.liquid, lambda at: candidate.at_pressure(quantity, p[at], T[at], "liquid"))
-    fill(by_pressure & states.vapour, lambda at: candidate.at_pressure(quantity, p[at], T[at], "vapour"))
-    fill(by_pressure, lambda at: candidate.at_pressure(quantity, p[at], T[at]))
+    fill(
+        by_pressure & states.liquid,
+        lambda at: candidate.evaluate(quantity, "liquid", pressure=p[at], temperature=T[at]),
+    )
+    fill(
+        by_pressure & states.vapour,
+        lambda at: candidate.evaluate(quantity, "vapour", pressure=p[at], temperature=T[at]),
+    )
+    fill(by_pressure, lambda at: candidate.evaluate(quantity, pressure=p[at], temperature=T[at]))
     by_density = np.isfinite(rho) & (quantity not in ("density", "specific_volume"))
-    fill(by_density, lambda at: candidate.at_density(quantity, T[at], rho[at]))
+    fill(by_density, lambda at: candidate.evaluate(quantity, temperature=T[at], density=rho[at]))
     return result.explain(pending, "the row does not fix a state") if pending.any() else result
 
 

@@ -33,6 +33,8 @@ def method_of(candidate: Candidate, quantity: str) -> str:
         limits = f"{valid.min_temperature:g} to {valid.max_temperature:g} K, up to {valid.max_pressure / 1e6:g} MPa"
         method += f"; {candidate.temperature_scale}; {limits}"
         method += f"; {candidate.zero}" if quantity in WITH_ARBITRARY_ZERO else ""
+    if quantity == "compressibility_factor" and not any(name == quantity for name, _ in candidate.signatures):
+        method += "; the standard's gas constant"
     return method
 
 
