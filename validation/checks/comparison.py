@@ -15,7 +15,7 @@ from rahmentafel.schemas.errors import require_known
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
 from ..common.conventions import OWN, find_scale
-from ..common.difference import percent_of
+from ..common.difference import difference
 from ..common.observations import column, complete
 from ..models.base import Candidate, Prediction
 from ..models.formulation import FormulationCandidate
@@ -127,7 +127,7 @@ def compare(
         applied += [f"{candidate.id}: {note}" for note in notes if not note.startswith("the data")]
     ours, theirs = predictions
 
-    deviation = ours.values - theirs.values
+    deviation = difference(quantity, ours.values, theirs.values)
     missing = np.where(ours.out_of_range | theirs.out_of_range, "out_of_range", "failed")
     compared = points[["quantity", "temperature", "pressure"]].assign(
         formulation=first.id,
@@ -135,9 +135,9 @@ def compare(
         region=regions(points),
         computed=ours.values.copy(),
         value=theirs.values.copy(),
-        deviation=deviation,
-        deviation_percent=percent_of(deviation, theirs.values),
-        outcome=np.where(np.isfinite(deviation), "scored", missing),
+        deviation=deviation.absolute,
+        deviation_percent=deviation.percent,
+        outcome=np.where(np.isfinite(deviation.absolute), "scored", missing),
         failure=ours.explained().fillna(theirs.explained()).fillna(""),
         applied="; ".join(applied),
     )

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rahmentafel.schemas import QUANTITIES, UNIT_SYSTEMS, find_unit
+from rahmentafel.schemas import UNIT_SYSTEMS, find_unit
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
+from ..common.difference import reads_in_percent
 from ..common.observations import column
 
 MEASURES = ("bias", "aad", "rms", "max")
@@ -106,7 +107,7 @@ def breakdown(residuals: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 
 def leading_kind(quantity: str) -> str:
     """``absolute`` for quantities whose zero is arbitrary or is crossed, else ``percent``."""
-    return "absolute" if QUANTITIES[quantity].leads_absolute else "percent"
+    return "percent" if reads_in_percent(quantity, in_table=False) else "absolute"
 
 
 def leading_unit(quantity: str) -> tuple[str, float]:

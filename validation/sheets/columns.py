@@ -36,11 +36,6 @@ def choose_quantities(
     return list(dict.fromkeys(chosen))
 
 
-def reads_in_percent(quantity: str) -> bool:
-    """Whether a difference in a quantity is better read in per cent than in its unit."""
-    return quantity not in ("temperature", "quality", "latent_heat") and not QUANTITIES[quantity].leads_absolute
-
-
 def joint_status(results: Sequence[pd.DataFrame]) -> "pd.Series[str]":
     """One status for each row, from each formulation's ``status`` and ``phase``.
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from rahmentafel.schemas.arrays import Floats, Indices
 
-from ..common.difference import percent_of
-from ..common.units import UnitSystem, tidy
-from .columns import SOLVED, reads_in_percent
+from ..common.difference import difference
+from ..common.units import UnitSystem
+from .columns import SOLVED
 from .solve import SolvedSheet
 
 
 @dataclass(frozen=True, eq=False)
-class Difference:
+class SheetDifference:
     """One quantity by a later formulation minus the same by the first."""
 
     between: str
@@ -27,7 +27,7 @@ class Difference:
     """The rows that are ok, and whose pair of inputs does not hold the quantity."""
 
 
-def differences(solution: SolvedSheet, quantities: Sequence[str], system: UnitSystem) -> Iterator[Difference]:
+def differences(solution: SolvedSheet, quantities: Sequence[str], system: UnitSystem) -> Iterator[SheetDifference]:
     """Each later formulation minus the first, for each quantity that both give."""
     first = solution.results[0]
     sound = solution.status.isin(SOLVED).to_numpy()
@@ -38,20 +38,17 @@ def differences(solution: SolvedSheet, quantities: Sequence[str], system: UnitSy
                 continue
             reference, values = first[name].to_numpy(), result[name].to_numpy()
             given = solution.rows.solved_by("density" if name == "specific_volume" else name)
-            if reads_in_percent(name):
-                unit, change = "%", tidy(percent_of(values - reference, reference))
-            else:
-                unit, change = system.difference_unit(name), system.from_si(values - reference, name, difference=True)
-            yield Difference(between, name, change, unit, np.flatnonzero(sound & ~given & np.isfinite(change)))
+            change, unit = difference(name, values, reference).shown(system)
+            yield SheetDifference(between, name, change, unit, np.flatnonzero(sound & ~given & np.isfinite(change)))
 
 
-def summarise(found: Sequence[Difference], lines: Indices) -> pd.DataFrame:
+def summarise(found: Sequence[SheetDifference], lines: Indices) -> pd.DataFrame:
     """The mean and the largest of each difference, with the row of the largest."""
     rows = []
-    for difference in found:
-        values = difference.values[difference.counted]
+    for one in found:
+        values = one.values[one.counted]
         if values.size:
             largest = np.argmax(np.abs(values))
-            figures = [values.size, values.mean(), values[largest], lines[difference.counted[largest]]]
-            rows.append([difference.between, difference.quantity, difference.unit, *figures])
+            figures = [values.size, values.mean(), values[largest], lines[one.counted[largest]]]
+            rows.append([one.between, one.quantity, one.unit, *figures])
     return pd.DataFrame(rows, columns=["difference", "quantity", "unit", "n", "mean", "largest", "row"])

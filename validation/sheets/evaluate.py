@@ -16,7 +16,7 @@ from rahmentafel.schemas.tables import table_format, write_table
 from ..common.conventions import Formulations, find_formulations
 from ..common.units import UnitSystem, unit_system
 from .columns import choose_quantities
-from .differences import Difference, differences, summarise
+from .differences import SheetDifference, differences, summarise
 from .passthrough import labels, typed_columns
 from .solve import SolvedSheet, solve
 
@@ -36,7 +36,7 @@ class Sheet:
         return f"<Sheet of {len(self.solution.status):,} states: see .table, .summary and .notes>"
 
     @cached_property
-    def differences(self) -> list[Difference]:
+    def differences(self) -> list[SheetDifference]:
         """The arrays behind the table's differences."""
         return list(differences(self.solution, self.quantities, self.system))
 

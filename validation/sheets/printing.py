@@ -9,8 +9,9 @@ import pandas as pd
 from rahmentafel.schemas import QUANTITIES
 from rahmentafel.schemas.arrays import Floats
 
+from ..common.difference import reads_in_percent
 from ..common.units import UnitSystem, unit_system
-from .columns import PHASES_DIFFER, SOLVED, reads_in_percent
+from .columns import PHASES_DIFFER, SOLVED
 from .evaluate import Sheet
 from .passthrough import labels
 from .steam_tables import TableColumn

@@ -15,10 +15,10 @@ from rahmentafel.schemas.errors import require_known
 from rahmentafel.schemas.text import with_text
 
 from ..common.conventions import Conventions, find_formulations
-from ..common.difference import percent_of
-from ..common.units import UnitSystem, tidy, unit_system
+from ..common.difference import difference
+from ..common.units import UnitSystem, unit_system
 from .axes import MAX_STATES, given_axis, grid_axis, saturation_axis
-from .columns import PHASES_DIFFER, SOLVED, choose_quantities, joint_status, reads_in_percent
+from .columns import PHASES_DIFFER, SOLVED, choose_quantities, joint_status
 
 _DEFAULT_QUANTITIES = ("specific_volume", "enthalpy", "entropy")
 _OF_TEMPERATURE_ALONE = ("vapour_pressure", "second_virial")
@@ -98,10 +98,8 @@ class _Request:
         if len(values) == 1:
             return system.heading(quantity, column.name), system.from_si(values[0], quantity)
         name = f"{column.name} difference"
-        if reads_in_percent(quantity):
-            return f"{name} [%]", tidy(percent_of(values[0] - values[1], values[1]))
-        difference = system.from_si(values[0] - values[1], quantity, difference=True)
-        return system.heading(quantity, name, difference=True), difference
+        shown, unit = difference(quantity, values[0], values[1]).shown(system)
+        return f"{name} [%]" if unit == "%" else system.heading(quantity, name, difference=True), shown
 
     def _labels(self) -> dict[str, str]:
         """What a reader of the file must know, as columns, which every format keeps."""
