@@ -16,6 +16,7 @@ from rahmentafel.schemas import QUANTITIES, SCALES, UNIT_SYSTEMS, InputError, fi
 from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
 
+from ..common.reference_state import estimate_offset
 from ..statespace.formulation_regions import IF97
 
 SAMPLE = 48
@@ -170,7 +171,7 @@ class Matcher:
             plain = Match(formulation, scale, np.abs(error) / size)
             yield plain
             if quantity in WITH_ARBITRARY_ZERO and plain.typical > FOLLOWS:
-                offset = float(np.median(error))
+                offset = estimate_offset(values[both], expected[both])
                 shifted = Match(formulation, scale, np.abs(error - offset) / size, offset)
                 if shifted.typical < plain.typical / 10:
                     yield shifted

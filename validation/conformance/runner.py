@@ -9,6 +9,7 @@ from rahmentafel.schemas import QUANTITIES, convert_temperature
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
 
+from ..common.reference_state import estimate_offset
 from ..models.base import Prediction, Signature
 from ..models.calling import HUNG, NOT_ASKED
 from .grading import Grade, Graded, function_name, grade
@@ -195,13 +196,12 @@ class Examination:
 
     def _offset(self, quantity: str, numbers: Indices, answers: Prediction) -> float:
         """The model's zero, from its first answers. Enthalpy and internal energy must share theirs."""
-        errors = (answers.values - self.yardstick.value(quantity)[numbers])[~np.isnan(answers.values)]
-        if quantity not in self._offsets and errors.size:
-            offset = float(np.median(errors))
-            matters = abs(offset) > self.tolerance * np.min(self.yardstick.size(quantity)[numbers]) / 10
+        if quantity not in self._offsets and not np.isnan(answers.values).all():
+            negligible = self.tolerance * np.min(self.yardstick.size(quantity)[numbers]) / 10
+            offset = estimate_offset(answers.values, self.yardstick.value(quantity)[numbers], negligible=negligible)
             for name in ("entropy",) if quantity == "entropy" else ("enthalpy", "internal_energy"):
-                self._offsets[name] = offset if matters else 0.0
-            if matters:
+                self._offsets[name] = offset
+            if offset:
                 self.notes.append(
                     f"The model's zero of {quantity} was taken off: {offset:+.9g} {QUANTITIES[quantity].unit}."
                 )

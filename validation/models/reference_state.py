@@ -5,7 +5,7 @@ import numpy as np
 from rahmentafel import props
 from rahmentafel.schemas import FLUIDS
 
-from ..common.reference_state import convention_offset
+from ..common.reference_state import convention_offset, estimate_offset
 from .base import Candidate
 
 _ANCHORS = {"water": ((1e5, 300.0), (1e3, 500.0), (1e6, 800.0)), "co2": ((1e5, 300.0), (10e6, 273.15))}
@@ -20,6 +20,5 @@ def candidate_offset(candidate: Candidate, quantity: str) -> float:
         return convention_offset(candidate.fluid, candidate.zero, quantity)
     pressure, temperature = np.array(_ANCHORS[candidate.fluid]).T
     standard = props.get(FLUIDS[candidate.fluid].standard).state(pressure=pressure, temperature=temperature)
-    offsets = candidate.at_pressure(quantity, pressure, temperature).values - getattr(standard, quantity)
-    offsets = offsets[np.isfinite(offsets)]
-    return float(offsets[0]) if offsets.size and np.abs(offsets).min() > _SAME_ZERO[quantity] else 0.0
+    values = candidate.evaluate(quantity, pressure=pressure, temperature=temperature).values
+    return estimate_offset(values, getattr(standard, quantity), negligible=_SAME_ZERO[quantity], anchored=True)

@@ -9,6 +9,7 @@ from rahmentafel.schemas.arrays import Floats, Mask
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
 
 from ..common.observations import column, fast_formulation
+from ..common.reference_state import estimate_offset
 from ..statespace.saturation import MARGINS
 
 _COLUMNS = ["outcome", "value", "computed", "line", "fluid", "temperature", "pressure", "boundary", "quality"]
@@ -65,7 +66,7 @@ def _is_off(value: Floats, computed: Floats, quantity: str) -> Mask:
 def _common_slip(value: Floats, computed: Floats, quantity: str) -> str | None:
     """A zero or a unit that is wrong for all the values."""
     if quantity in WITH_ARBITRARY_ZERO:
-        shift = np.median(value - computed)
+        shift = estimate_offset(value, computed)
         if abs(shift) > 0.05 * np.median(np.abs(computed)) and np.std(value - computed) < 0.05 * abs(shift):
             offset = f"{shift:+.4g} {QUANTITIES[quantity].unit}"
             return f"the values are offset by about {offset}. Check their unit, and state their zero (--zero)."
