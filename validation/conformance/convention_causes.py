@@ -8,9 +8,10 @@ from rahmentafel.props import Formulation
 from rahmentafel.schemas import QUANTITIES, from_si
 from rahmentafel.schemas.arrays import Floats
 
+from ..common.wrong_unit import unit_of
 from ..statespace.formulation_regions import CHECK_VALUES, CRITICAL
 from .grading import Grade, Graded
-from .matching import FOLLOWS, Match, Matchers, release_of, thinned, unit_of
+from .matching import FOLLOWS, Match, Matchers, release_of, thinned
 from .runner import Examination
 from .state_set import NEAR
 from .subjects import Respondent

@@ -12,11 +12,12 @@ from rahmentafel import props
 from rahmentafel.props import Formulation, State
 from rahmentafel.props.formulations import viscosity
 from rahmentafel.props.transport import PairedModel
-from rahmentafel.schemas import QUANTITIES, SCALES, UNIT_SYSTEMS, InputError, find_unit, from_si, to_si
+from rahmentafel.schemas import SCALES, InputError, to_si
 from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
 
 from ..common.reference_state import estimate_offset
+from ..common.wrong_unit import unit_of
 from ..statespace.formulation_regions import IF97
 
 SAMPLE = 48
@@ -26,10 +27,6 @@ FOLLOWS = 2e-6
 _VISCOSITY_FOR_ITS90 = "iaps-1985-viscosity-its90"
 _FEWEST = 5
 _PAIRED_WITH = (IF97, "iapws-1995", "ifc-1967", "haar-1984")
-_MORE_UNITS = (
-    "kPa", "MPa", "atm", "g/cm³", "cm³/g", "mol/m³", "mol/L", "m³/mol", "J/mol", "kJ/mol", "J/(mol K)", "MJ/kg",
-    "mPa s", "poise", "K/MPa", "K/kPa",
-)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -59,20 +56,6 @@ class Match:
         if min(self.typical, other.typical) <= FOLLOWS:
             return self.typical < other.typical / 2
         return self.broad < other.broad / 1.5
-
-
-def unit_of(quantity: str, values: Floats, expected: Floats, fluid: str) -> str | None:
-    """The unit other than SI in which the values come close to the expected ones, if there is one."""
-    if quantity not in QUANTITIES:
-        return None
-    si, misses = QUANTITIES[quantity].unit, {}
-    for name in (si, *(system[quantity] for system in UNIT_SYSTEMS.values()), *_MORE_UNITS):
-        with suppress(InputError), np.errstate(all="ignore"):  # most are units of another quantity
-            ratio = values / from_si(expected, name, quantity, fluid)
-            if np.isfinite(ratio).any():
-                misses[find_unit(name, quantity).name] = np.median(np.abs(ratio[np.isfinite(ratio)] - 1))
-    best = min(misses, key=misses.__getitem__, default=si)
-    return best if best != si and misses[best] < 0.03 and misses[si] > 0.3 else None
 
 
 @cache

@@ -10,11 +10,10 @@ from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_
 
 from ..common.observations import column, fast_formulation
 from ..common.reference_state import estimate_offset
+from ..common.wrong_unit import LARGEST_PLAUSIBLE_RATIO, explain_ratio
 from ..statespace.saturation import MARGINS
 
 _COLUMNS = ["outcome", "value", "computed", "line", "fluid", "temperature", "pressure", "boundary", "quality"]
-_LARGE = 1.25
-"""The ratio beyond which a value is not explained by a difference between equations."""
 _FITS = 0.05
 """How near a value must come to that of the other phase."""
 _MOST_LISTED = 12
@@ -58,22 +57,21 @@ def _phase_slips(points: pd.DataFrame, quantity: str, off: Mask) -> tuple[Mask, 
 def _is_off(value: Floats, computed: Floats, quantity: str) -> Mask:
     """Near a zero crossing any ratio can occur, so there the typical size of the quantity is the measure."""
     if QUANTITIES[quantity].positive:
-        return (value > _LARGE * computed) | (value < computed / _LARGE)
+        return (value > LARGEST_PLAUSIBLE_RATIO * computed) | (value < computed / LARGEST_PLAUSIBLE_RATIO)
     size = np.maximum(np.abs(computed), np.median(np.abs(computed)))
-    return np.asarray(np.abs(value - computed) > (1 - 1 / _LARGE) * size)
+    return np.asarray(np.abs(value - computed) > (1 - 1 / LARGEST_PLAUSIBLE_RATIO) * size)
 
 
-def _common_slip(value: Floats, computed: Floats, quantity: str) -> str | None:
+def _common_slip(value: Floats, computed: Floats, quantity: str, fluid: str) -> str | None:
     """A zero or a unit that is wrong for all the values."""
     if quantity in WITH_ARBITRARY_ZERO:
         shift = estimate_offset(value, computed)
         if abs(shift) > 0.05 * np.median(np.abs(computed)) and np.std(value - computed) < 0.05 * abs(shift):
             offset = f"{shift:+.4g} {QUANTITIES[quantity].unit}"
             return f"the values are offset by about {offset}. Check their unit, and state their zero (--zero)."
-    ratio = value / computed
-    typical = float(np.nanmedian(ratio)) if np.isfinite(ratio).any() else 1.0
-    if not 1 / _LARGE < typical < _LARGE:
-        return f"the values are typically {typical:.4g} times those computed. That looks like a wrong unit or fluid."
+    if wrong := explain_ratio(quantity, value, computed, fluid):
+        size = f"the values are typically {wrong.factor:.4g} times those computed"
+        return f"{size}. That looks like a wrong unit or fluid."
     return None
 
 
@@ -87,8 +85,8 @@ def _diagnose(residuals: pd.DataFrame, quantity: str) -> list[str]:
     value, computed = column(points, "value"), column(points, "computed")
     off = _is_off(value, computed, quantity)
     other_phase, wet = _phase_slips(points, quantity, off)
-    rest = ~other_phase
-    if 2 * rest.sum() > rest.size and (slip := _common_slip(value[rest], computed[rest], quantity)):
+    rest, fluid = ~other_phase, str(points["fluid"].iloc[0])
+    if 2 * rest.sum() > rest.size and (slip := _common_slip(value[rest], computed[rest], quantity, fluid)):
         return [slip + (" Or the states are wet, and need a quality." if 2 * wet.sum() > wet.size else "")]
     findings = []
     if other_phase.any():

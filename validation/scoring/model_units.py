@@ -8,34 +8,26 @@ import pandas as pd
 from rahmentafel import archive
 from rahmentafel.schemas import QUANTITIES
 from rahmentafel.schemas.arrays import Floats
-from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
 
 from ..common.observations import column
+from ..common.wrong_unit import explain_ratio
 from ..models.base import Candidate
 from ..models.user import UserModel
 
-_PLAUSIBLE = (0.8, 1.25)
-_FEWEST_PLAUSIBLE = 0.1
-"""Even a crude model is about right somewhere. One in a wrong unit is right nowhere."""
+_FEWEST_VALUES = 3
 
 
-def unit_warning(label: str, quantity: str, computed: Floats, expected: Floats) -> list[str]:
-    """One warning if the values are nowhere near those expected, else none."""
-    both = np.isfinite(computed) & np.isfinite(expected)
-    if both.sum() < 3:
+def unit_warning(label: str, quantity: str, computed: Floats, expected: Floats, fluid: str = "water") -> list[str]:
+    """One warning if a model's values are nowhere near those expected, else none."""
+    if np.count_nonzero(np.isfinite(computed + expected)) < _FEWEST_VALUES:
         return []
-    computed, expected = computed[both], expected[both]
-    if quantity in WITH_ARBITRARY_ZERO:  # differences do not depend on the zero
-        order = np.argsort(expected)
-        half = order.size // 2
-        low, high = order[:half], order[-half:]
-        computed, expected = computed[high] - computed[low], expected[high] - expected[low]
-    ratio = computed[expected != 0] / expected[expected != 0]
-    if not ratio.size or np.mean((ratio > _PLAUSIBLE[0]) & (ratio < _PLAUSIBLE[1])) >= _FEWEST_PLAUSIBLE:
+    wrong = explain_ratio(quantity, computed, expected, fluid, crude=True)
+    if wrong is None:
         return []
+    likely = f" The values fit {wrong.unit}." if wrong.unit else ""
     return [
-        f"{label} its values are typically {np.median(ratio):.3g} times those expected. That looks like a "
-        f"wrong unit or fluid. A model takes K and Pa, and returns {QUANTITIES[quantity].unit}."
+        f"{label} its values are typically {wrong.factor:.3g} times those expected. That looks like a "
+        f"wrong unit or fluid.{likely} A model takes K and Pa, and returns {QUANTITIES[quantity].unit}."
     ]
 
 
@@ -55,6 +47,6 @@ def unit_warnings(candidates: Sequence[Candidate], residuals: pd.DataFrame) -> l
         for quantity in own_quantities(model):
             points = archived[archived["quantity"] == quantity]
             warnings += unit_warning(
-                f"{model.id}, {quantity}:", quantity, column(points, "computed"), column(points, "value")
+                f"{model.id}, {quantity}:", quantity, column(points, "computed"), column(points, "value"), model.fluid
             )
     return warnings
