@@ -118,7 +118,7 @@ def _phrase(row: Any) -> str:
         words.append(f"({row['verdict']})")
     phrase = " ".join(filter(None, words))
     if pd.notna(row["within_tolerance"]):
-        phrase += f", {row['within_tolerance']:.0%} in tolerance of the {row['n_with_tolerance']} that have one"
+        phrase += f", in tolerance: {tolerance_text(row)}"
     return phrase
 
 
