@@ -9,8 +9,9 @@ import pandas as pd
 
 from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.errors import require_known
-from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.files import check_target, write_text
 from rahmentafel.schemas.parquet import FORMAT_VERSION
+from rahmentafel.schemas.protection import allow_update
 from rahmentafel.schemas.tables import write_table
 
 from . import citations, loaders
@@ -129,6 +130,8 @@ def export(
     target = Path(folder) / f"{id}{'.printed' if printed else ''}.{chosen}"
     descriptor = target.with_name("datapackage.json")
     package = _existing_package(descriptor)
+    allow_update(descriptor)
+    check_target(descriptor)
     _write(frame, target, chosen)
     others = [resource for resource in package["resources"] if resource["path"] != target.name]
     package["resources"] = [*others, _resource(about, frame, target, units)]

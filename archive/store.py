@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.parquet import FORMAT_VERSION, VERSION_KEY
+from rahmentafel.schemas.protection import protect
 from rahmentafel.schemas.text import TEXT
 
 DATA = Path(__file__).parent / "data"
@@ -32,6 +33,7 @@ def read_parquet(path: str | os.PathLike[str]) -> pd.DataFrame:
         >>> read_parquet(PARQUET / "michels-1942-melting.parquet")["value"].tolist()
         [2570000.0, 95860000.0, 286770000.0]
     """
+    protect(path)
     try:
         with pa.OSFile(os.fspath(path)) as file:
             table = pq.ParquetFile(file).read(use_threads=False)

@@ -9,6 +9,7 @@ import pandas as pd
 from rahmentafel.schemas import CheckError, InputError, models
 from rahmentafel.schemas.errors import require_known
 from rahmentafel.schemas.parquet import write_parquet
+from rahmentafel.schemas.protection import allow_update
 from rahmentafel.schemas.vocabulary import STATUSES
 
 from .. import store
@@ -102,6 +103,7 @@ def build(out: Path = store.PARQUET, data: Path = store.DATA) -> list[Path]:
     for name, frame in build_tables(data).items():
         target = out / f"{name}.parquet"
         if not store.holds_same(target, frame):
+            allow_update(target)
             write_parquet(frame, target)
             written.append(target)
     return written

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rahmentafel.schemas import CheckError, InputError
 from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.protection import allow_update
 
 Fields = dict[tuple[int, int], str]
 """Text by line and field, both counted from 1."""
@@ -37,6 +38,7 @@ def extract(lines: list[str], spans: Sequence[Sequence[int]], separator: str = "
 
 
 def write_transcription(path: Path, fields: Fields) -> None:
+    allow_update(path)
     write_text(path, "line\tfield\tprinted\n" + "".join(f"{a}\t{b}\t{text}\n" for (a, b), text in fields.items()))
 
 

@@ -11,6 +11,7 @@ import typer
 
 from rahmentafel import __version__
 from rahmentafel.schemas import CheckError, InputError
+from rahmentafel.schemas.protection import protecting_inputs
 from rahmentafel.schemas.settings import settings_spelt_by
 
 from .flags import as_flag
@@ -50,7 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower().replace("-", "") != "utf8":
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     try:
-        with settings_spelt_by(as_flag):
+        with settings_spelt_by(as_flag), protecting_inputs():
             app(args=arguments, prog_name="rahmentafel")
     except BrokenPipeError:  # as in: rahmentafel list | head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

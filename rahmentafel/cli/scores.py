@@ -9,6 +9,7 @@ import typer
 
 from rahmentafel.schemas import UNIT_SYSTEMS
 from rahmentafel.schemas.errors import require_known
+from rahmentafel.schemas.files import check_target
 
 from .checks import check
 from .claims import reproduce
@@ -73,6 +74,8 @@ def score(
     }
     spelling = {"decimal": decimal, "encoding": encoding, "sheet": sheet, "skip_bad_cells": skip_bad_cells}
     frames = read_files([file], column, temperature_scale=temperature_scale, **state, **spelling)
+    for target in filter(None, (residuals, plot)):
+        check_target(target)  # all inputs are known only now
     observations = pd.concat(distinct(frames), ignore_index=True)
     with progress("Scoring") as report:
         result = score_all(candidates, observations, report)

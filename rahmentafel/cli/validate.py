@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rahmentafel.schemas import CheckError, InputError
+from rahmentafel.schemas.files import check_folder
+from rahmentafel.schemas.protection import allow_update
 
 from .inputs import Data, Fluid, Formulations, Models, read_files
 from .output import print_table, progress, say
@@ -80,6 +82,7 @@ def validate(
     from rahmentafel.validation.regression.baseline import read_baseline
     from rahmentafel.validation.regression.findings import DEFAULT_TOLERANCE
     from rahmentafel.validation.regression.verdict import check_tolerance, judge
+    from rahmentafel.validation.reports.write import FILES
 
     if only_models and not model:
         raise InputError("--only-models needs at least one --model.")
@@ -92,6 +95,10 @@ def validate(
     earlier = None if baseline is None else read_baseline(baseline)
     candidates = choose_candidates(formulation, model, fluid, time_limit)[-len(model or ()) if only_models else 0 :]
     frames = read_files(data, fluid=fluid)
+    if out is not None:
+        if baseline is not None and (out / "scores.json").resolve() == baseline.resolve():
+            allow_update(baseline)  # this is how a passing run is accepted as the new baseline
+        check_folder(out, FILES)
     with progress("Scoring") as report:
         result = validation.run(data=frames, formulations=candidates, progress=report)
         verdict = judge(result, candidates, earlier, tolerance, report)

@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from rahmentafel.schemas import InputError
-from rahmentafel.schemas.files import atomic_path, write_text
+from rahmentafel.schemas.files import atomic_path, check_folder, write_text
+from rahmentafel.schemas.protection import allow_update
 
 MANIFEST = ".rahmentafel-site"
 
@@ -16,9 +17,11 @@ def check_target(out: Path) -> None:
         raise InputError(f"{out} is a file. --out takes a folder.")
     if out.is_dir() and any(out.iterdir()) and not (out / MANIFEST).is_file():
         raise InputError(f"{out} is not empty, and was not made by 'rahmentafel site'. Choose a new or empty folder.")
+    check_folder(out)
 
 
 def _list(out: Path, names: set[str]) -> None:
+    allow_update(out / MANIFEST)
     write_text(out / MANIFEST, "".join(f"{name}\n" for name in sorted(names)))
 
 
@@ -29,6 +32,7 @@ def publish(built: Path, out: Path) -> None:
     old = set((out / MANIFEST).read_text(encoding="utf-8").splitlines()) if (out / MANIFEST).exists() else set()
     if foreign := sorted(name for name in new - old if (out / name).exists()):
         raise InputError(f"{out / foreign[0]} is in the way, and was not made by 'rahmentafel site'. Move it.")
+    check_folder(out, sorted(old | new))  # none of them may be an input of this run
     _list(out, old | new)  # first, so that an interrupted copy can be resumed
     for name in new:
         with atomic_path(out / name) as scratch:

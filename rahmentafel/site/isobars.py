@@ -8,7 +8,8 @@ import pandas as pd
 from rahmentafel import props
 from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats
-from rahmentafel.validation.statespace.mesh import SATURATION_MARGIN, default_grid
+from rahmentafel.validation.statespace.mesh import default_grid
+from rahmentafel.validation.statespace.saturation import MARGINS
 
 ISOBARS = {"water": (1, 10, 100, 200, 225, 250, 300, 500, 1000), "co2": (1, 20, 60, 75, 80, 100, 300, 600)}
 """In bar."""
@@ -35,7 +36,7 @@ def _isobar(fluid: str, bar: float) -> Path:
     standard, pressure = props.get(FLUIDS[fluid].standard), 1e5 * bar
     T: Floats = default_grid(fluid, 90)[0]
     # Closer to the dome than this margin, two formulations might disagree on the phase.
-    margins = 1 + SATURATION_MARGIN * np.array([-1, 0, 1])
+    margins = 1 + MARGINS.same_line * np.array([-1, 0, 1])
     below, boiling, above = standard.saturation(pressure=pressure * margins).temperature
     peak = None
     if np.isfinite(boiling):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from rahmentafel.schemas import InputError
+from rahmentafel.schemas.protection import protect
 from rahmentafel.schemas.text import with_text
 from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS, USABLE_STATUSES
 
@@ -47,6 +48,8 @@ def _open(path: str | os.PathLike[str]) -> tuple[Manifest, Store, pd.DataFrame]:
     manifest, store = _manifest(path), Store(_folder(path))
     if not store.path.exists():
         raise InputError(f"{store.path} is missing. Run the import again.")
+    sources = {_folder(path) / name for name in manifest.entries}
+    protect(*sources, *{archive for source in sources for archive in source.parents})  # a member lies under its archive
     included = [path for path in manifest.entries if manifest.includes(path)]
     return manifest, store, store.rows[store.rows["file"].isin(included)]
 

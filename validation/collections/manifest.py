@@ -8,6 +8,7 @@ from typing import Any
 
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.protection import allow_update
 
 from .archives import is_archive
 from .entry import Entry, entry_from
@@ -144,5 +145,6 @@ class Manifest:
                 self._tables[path] = _new_table(self.entries[path])
         parts = [self._head, *self._tables.values()]
         text = "".join(part if part.endswith("\n") else part + "\n" for part in parts)
+        allow_update(self.path)
         write_text(self.path, text)
         self._text, self._changes, self._moves = text, {}, {}

@@ -20,6 +20,7 @@ from rahmentafel.archive.store import read_parquet
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.files import atomic_path
 from rahmentafel.schemas.parquet import FORMAT_VERSION, VERSION_KEY
+from rahmentafel.schemas.protection import allow_update
 from rahmentafel.schemas.text import TEXT
 
 from ..common.observations import complete
@@ -100,6 +101,7 @@ class Store:
         table = pa.Table.from_pandas(self.rows, preserve_index=False)
         footer = json.dumps({"stamps": self.stamps, "given": self.given})
         table = table.replace_schema_metadata({VERSION_KEY: str(FORMAT_VERSION), _STAMPS_KEY: footer})
+        allow_update(self.path)
         with atomic_path(self.path) as scratch, scratch.open("wb") as file:
             pq.write_table(table, file)
         self._is_saved = True

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from rahmentafel import __version__
-from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.files import check_folder, write_text
 from rahmentafel.schemas.tables import json_text
 from rahmentafel.schemas.text import plain
 
@@ -104,5 +104,6 @@ def write_conformance(result: Conformance | Identification, folder: str | os.Pat
             f"# What {markdown_text(result.model)} follows\n\n"
             f"{_bullets(identity_sentences(result))}\n\n{identity_advice(result)}\n"
         )
+    check_folder(folder, FILES)
     for name, content in zip(FILES, (json_report(result), _junit(result), summary), strict=True):
         write_text(Path(folder) / name, content)

@@ -10,6 +10,7 @@ from rahmentafel import props
 from rahmentafel.props import Formulation
 from rahmentafel.schemas import QUANTITIES, InputError, find_fluid
 from rahmentafel.schemas.arrays import Mask
+from rahmentafel.schemas.protection import allow_update
 from rahmentafel.schemas.tables import write_table
 from rahmentafel.schemas.vocabulary import INPUTS, OF_TEMPERATURE_ALONE
 
@@ -111,6 +112,7 @@ def write_states(
         "Fill in the columns that your program gives, and leave the others empty. Keep the filled columns as they are.",
         f"Units: {units}. For another unit, add it to the heading, as in enthalpy [kJ/kg].",
     ]
+    allow_update(path)
     write_table(table, path, notes=notes)
     return table
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.files import check_folder, write_text
 from rahmentafel.schemas.parquet import write_parquet
 
 from ..output.junit import Case, Mark, junit_xml
@@ -22,6 +22,7 @@ from .summary_tables import MATRIX_NOTE, finding_lines, matrices, model_table
 __all__ = ["failure_warnings", "tally", "write_reports"]
 
 
+FILES = ("scores.parquet", "residuals.parquet", "scores.json", "junit.xml", "summary.md")
 _MARKS = {
     BaselineStatus.worse: Mark.FAILURE,
     BaselineStatus.error: Mark.ERROR,
@@ -124,6 +125,7 @@ def write_reports(
         verdict = Verdict(result, findings, (), standards_beside(result.residuals, ()), (), tolerance)
         sentences = [] if worse is None or worse else ["No score and no coverage that could be compared got worse."]
     out, scores = Path(folder), verdict.result.scores
+    check_folder(out, FILES)
     write_parquet(scores, out / "scores.parquet")
     write_parquet(verdict.result.residuals, out / "residuals.parquet")
     write_text(out / "scores.json", scores_json(scores, verdict.standards, verdict.readings))
