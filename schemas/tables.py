@@ -1,10 +1,12 @@
 """The one writer of tables: CSV, TSV, xlsx, Parquet and JSON."""
 
 import datetime
+import io
 import json
 import math
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -112,7 +114,7 @@ def _write_workbook(frame: pd.DataFrame, path: Path, notes: Sequence[str]) -> No
         heading.font = Font(bold=True)
         heading.alignment = Alignment(wrap_text=True, vertical="top")
         sheet.column_dimensions[get_column_letter(number)].width = min(max(len(heading.value) + 2, 12), 24)
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
+    with atomic_path(path) as scratch:
         try:
             sheet.append(headings)
             for row in _python_cells(frame).to_numpy():
@@ -121,8 +123,24 @@ def _write_workbook(frame: pd.DataFrame, path: Path, notes: Sequence[str]) -> No
                 about = book.create_sheet("notes")
                 for note in notes:
                     about.append([_sheet_cell(about, note)])
-        finally:
-            book.save(file)  # also removes openpyxl's own temporary files
+            for filled in book.worksheets:
+                filled.close()
+        except BaseException:
+            _abandon(book)
+            raise
+        content = io.BytesIO()  # openpyxl cannot close an archive on a full disk
+        book.save(content)
+        scratch.write_bytes(content.getbuffer())
+
+
+def _abandon(book: Any) -> None:
+    """Close and remove openpyxl's temporary files. Left open on a full disk, they fail again when Python ends."""
+    for sheet in book.worksheets:
+        for stream in (sheet._rows, sheet._writer):
+            with suppress(Exception):
+                stream.close()
+        with suppress(Exception):
+            sheet._writer.cleanup()
 
 
 def _write_parquet(frame: pd.DataFrame, path: Path) -> None:

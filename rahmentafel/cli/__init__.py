@@ -55,6 +55,9 @@ def main(arguments: list[str] | None = None) -> None:
             app(args=arguments, prog_name="rahmentafel")
     except BrokenPipeError:  # as in: rahmentafel list | head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except MemoryError:
+        say("Error: There is not enough memory for this job. Use fewer rows or states, or close other programs.")
+        sys.exit(2)
     except (InputError, CheckError, OSError) as error:
         say(f"Error: {error}")
         sys.exit(1 if isinstance(error, CheckError) else 2)

@@ -3,10 +3,12 @@
 It is a plain subprocess: `multiprocessing` would run the script of a user who calls `build_site` a second time.
 """
 
+import os
 import pickle
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,7 +32,8 @@ def pages_meanwhile(run: Run) -> Iterator[Callable[[], dict[str, list[Page]]]]:
     built_in = [formulation.id for formulation in props.FORMULATIONS if formulation.id in ids]
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+", errors="replace") as log:
         target = Path(scratch) / "pages.pickle"
-        process = subprocess.Popen([sys.executable, "-P", "-m", __name__, target, *built_in], stdout=log, stderr=log)
+        command = [sys.executable, "-P", "-m", __name__, str(target), *built_in]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
 
         def wait() -> dict[str, list[Page]]:
             if process.wait():
@@ -44,7 +47,13 @@ def pages_meanwhile(run: Run) -> Iterator[Callable[[], dict[str, list[Page]]]]:
             yield wait
         finally:
             process.kill()
-            process.wait()
+            process.communicate()
+
+
+def _end_with_the_parent() -> None:
+    """Our standard input closes when the parent ends, even if that is killed."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
 
 
 def _write(target: str, *ids: str) -> None:
@@ -54,4 +63,5 @@ def _write(target: str, *ids: str) -> None:
 
 
 if __name__ == "__main__":
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
     _write(*sys.argv[1:])
