@@ -14,6 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from ._checkout import part_spec
+
 _ROOT = "rahmentafel."
 
 
@@ -60,21 +62,21 @@ class _ChangedModuleLoader(SourceFileLoader):
         _add_old_names(module)
 
 
-class OldPathFinder(MetaPathFinder):
-    """Finds the modules that ``moved.toml`` lists, and leaves all others to Python."""
+class PathsFinder(MetaPathFinder):
+    """Finds the parts of a checkout and the modules that ``moved.toml`` lists, and leaves all others to Python."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if not name.startswith(_ROOT) or name not in moved_names():
+        if not name.startswith(_ROOT):
             return None
-        spec = PathFinder.find_spec(name, path)
-        if spec is not None and spec.origin is not None:
-            spec.loader = _ChangedModuleLoader(name, spec.origin)
-            return spec
-        if name.count(".") == 1:  # a top folder, which an editable install finds by itself
-            return None
-        return ModuleSpec(name, _RemovedModuleLoader(), is_package=True)
+        if name not in moved_names():
+            return part_spec(name)
+        spec = part_spec(name) or PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:
+            return ModuleSpec(name, _RemovedModuleLoader(), is_package=True)
+        spec.loader = _ChangedModuleLoader(name, spec.origin)
+        return spec
 
 
 def install() -> None:
     """Let the old paths be imported."""
-    sys.meta_path.insert(0, OldPathFinder())
+    sys.meta_path.insert(0, PathsFinder())

@@ -44,7 +44,7 @@ def imported_parts(path):
 @pytest.mark.parametrize("part", MAY_IMPORT)
 def test_imports_run_one_way(part):
     used = {name for path in (ROOT / part).rglob("*.py") for name in imported_parts(path)}
-    assert used - {part, "__version__"} == MAY_IMPORT[part]
+    assert used - {part, "__version__", "_moved"} == MAY_IMPORT[part]
 
 
 def test_loading_and_the_old_formulations_need_no_heavy_package_and_no_network():
@@ -106,3 +106,17 @@ def test_the_version_is_the_same_everywhere():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert (ROOT / "CHANGELOG.md").read_text("utf-8").startswith(f"# Changelog\n\n## {version}\n")
+
+
+def test_python_started_in_a_checkout_without_links_finds_every_part(tmp_path):
+    for folder in INSTALLED_AS:
+        links = [path.name for path in (ROOT / folder).iterdir() if path.is_symlink()]
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns(*links))
+    script = """
+from rahmentafel import archive, manual, props, schemas, validation
+import rahmentafel.props.nested
+assert len(archive.load("scheffler-1979-skeleton")) == 311
+print(*(part.__file__ for part in (archive, manual, props, schemas, validation)), sep="\\n")
+"""
+    ended = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert [Path(line).parents[1] for line in ended.stdout.splitlines()] == [tmp_path] * 5
