@@ -125,8 +125,10 @@ def _write_workbook(frame: pd.DataFrame, path: Path, notes: Sequence[str]) -> No
                     about.append([_sheet_cell(about, note)])
             for filled in book.worksheets:
                 filled.close()
-        except BaseException:
+        except BaseException as error:
             _abandon(book)
+            if type(error).__module__.startswith("lxml"):  # openpyxl writes through lxml, if that is installed
+                raise OSError(f"a temporary file could not be written ({error})") from error
             raise
         content = io.BytesIO()  # openpyxl cannot close an archive on a full disk
         book.save(content)
