@@ -28,6 +28,7 @@ def as_flag(setting: Setting) -> str:
     flag = "--" + _FLAGS.get(setting.name, setting.name).replace("_", "-")
     if setting.value is None or setting.value is True:
         return flag
+    values: list[object]
     if isinstance(setting.value, Mapping):
         values = [f"{key}={value}" for key, value in setting.value.items()]
     else:

@@ -52,7 +52,7 @@ def test_every_formulation_answers_or_says_where_it_fails():
 
 def test_an_enthalpy_for_formulations_of_two_zeros_needs_its_zero():
     case = {"fluid": "CO2", "pressure": 3e6, "enthalpy": 440e3, "end_pressure": 9e6, "efficiency": 0.7}
-    with pytest.raises(InputError, match="--zero"):
+    with pytest.raises(InputError, match="zero="):
         adiabatic_change(**case)
     old, new = adiabatic_change(**case, zero="iir")["end_temperature"]
     assert old == pytest.approx(new, abs=1)

@@ -145,7 +145,7 @@ class TestPhysicalChecks:
     def test_the_criteria(self):
         criteria = validation.criteria("iaps-1977-industrial")
         assert criteria["source"].value_counts().tolist() == [9, 3] and criteria["needs_judgement"].nunique() == 2
-        assert "100% in tolerance" in criteria["evidence"].iloc[1]
+        assert "in tolerance: 100%" in criteria["evidence"].iloc[1]
 
 
 class TestBaseline:

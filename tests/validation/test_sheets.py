@@ -128,7 +128,7 @@ def test_the_scale_is_converted_only_on_request():
 
 def test_an_enthalpy_for_formulations_of_two_zeros_needs_its_zero():
     text, both = "p [bar],h [kJ/kg]\n34.85,200.1\n", "meyer-pittroff-1973,span-wagner-1996"
-    with pytest.raises(InputError, match="--zero"):
+    with pytest.raises(InputError, match="zero="):
         sheet_of(text, both)
     assert sheet_of(text, both, zero="iir").table["meyer-pittroff-1973 temperature [degC]"][0] == pytest.approx(
         0, abs=0.1

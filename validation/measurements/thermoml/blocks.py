@@ -11,7 +11,7 @@ from rahmentafel.schemas.units import STANDARD_ATMOSPHERE
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
 from . import meanings
-from .meanings import Setting, ThermoMLProperty
+from .meanings import StatedCondition, ThermoMLProperty
 from .substances import Compounds, Share, is_alone
 from .tree import Node, below, text
 
@@ -172,7 +172,7 @@ class Block:
             else:
                 omissions.unplaced += 1
 
-    def _placed(self, row: Row, measure: ThermoMLProperty, setting: Setting) -> Row:
+    def _placed(self, row: Row, measure: ThermoMLProperty, setting: StatedCondition) -> Row:
         """The row with its phase, its boundary and just the coordinates that fix its state."""
         row |= {"phase": setting.phase, "boundary": setting.boundary}
         if measure.name == meanings.NORMAL_BOILING or setting.under_air:

@@ -112,7 +112,7 @@ def evidence(described: Node) -> str:
 
 
 @dataclass(frozen=True)
-class Setting:
+class StatedCondition:
     """Where the values of a property lie, as far as the phases of its block tell."""
 
     phase: str | None
@@ -122,7 +122,7 @@ class Setting:
     under_air: bool = False
 
 
-def setting(quantity: str, own_phase: str, block_phases: list[str]) -> Setting:
+def setting(quantity: str, own_phase: str, block_phases: list[str]) -> StatedCondition:
     """Place a property by its own phase and those that are present, or raise `SkippedError`."""
     names = [name for name in (own_phase, *block_phases) if name]
     for name in names:
@@ -142,15 +142,15 @@ def setting(quantity: str, own_phase: str, block_phases: list[str]) -> Setting:
     if "fluid" in present and len(present) > 1:
         raise SkippedError("of a fluid beside another phase")
     boundary = "saturation" if present == {"liquid", "vapour"} else None
-    return Setting(None if phase == "fluid" else phase, boundary, own_phase, under_air="air" in present)
+    return StatedCondition(None if phase == "fluid" else phase, boundary, own_phase, under_air="air" in present)
 
 
-def _on_the_line(quantity: str, names: list[str], present: set[str]) -> Setting:
+def _on_the_line(quantity: str, names: list[str], present: set[str]) -> StatedCondition:
     condensed = next((name for name in names if _PHASES[name] in ("liquid", "solid")), "Liquid")
     if present <= {"liquid", "vapour"}:
-        return Setting(None, "saturation", condensed)
+        return StatedCondition(None, "saturation", condensed)
     if present <= {"solid", "vapour"} and quantity != "latent_heat":
-        return Setting(None, "sublimation", condensed)
+        return StatedCondition(None, "sublimation", condensed)
     if "solid" in present:
         raise SkippedError("of the solid, or beside it")
     raise SkippedError("whose phases are not liquid and vapour alone")
