@@ -10,7 +10,7 @@ report: .venv/site.ready  ## Score everything into report/, and build the site i
 libraries: .venv/libraries.ready  ## Install other people's steam libraries, so that the site has a row for each
 
 test: .venv/test.ready links
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --dist loadgroup
 
 lint: .venv/test.ready .venv/lint.ready links
 	$(BIN)/ruff check .

@@ -38,3 +38,11 @@ def cli(capsys, tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def result():
     return validation.run()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests of the site go to one worker, so that it is built once."""
+    for item in items:
+        if "site" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("site"))

@@ -6,10 +6,10 @@ from typing import Any
 from typer.core import TyperGroup
 
 GROUPS = {
-    "Find reference data": ("list", "show", "export", "reproduce"),
+    "Find reference data": ("list", "show", "export", "download", "reproduce"),
     "Calculate with a formulation": ("eval", "table", "diagram", "drop", "compare"),
     "Check your code": ("conform", "check", "validate"),
-    "Work with your measurements": ("score", "import", "skeleton", "fit"),
+    "Work with your measurements": ("describe", "score", "import", "skeleton", "fit"),
     "Publish and maintain the archive": ("site", "build", "audit", "witness", "transcribe"),
 }
 """The commands by who uses them. A test fails if one is missing."""

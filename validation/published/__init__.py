@@ -1,0 +1,1 @@
+"""Fetches data that others have published, and makes a collection of it."""
