@@ -30,11 +30,17 @@ Columns = Annotated[
     list[str] | None,
     typer.Option(metavar="HEADER=MEANING", help="Such as 'y=density [g/cm3]', '2=bar' or 'y=ignore'. May be repeated."),
 ]
-Scale = Annotated[str, typer.Option(help="The scale of the file's temperatures: IPTS-48, IPTS-68 or ITS-90.")]
+Scale = Annotated[
+    str | None,
+    typer.Option(help="The scale of the file's temperatures: IPTS-48, IPTS-68 or ITS-90 (the default)."),
+]
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark, '.' or ',', where the file leaves it open.")]
 Ambient = Annotated[str | None, typer.Option(help="The pressure to add to gauge pressures, such as '1.013 bar'.")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1252.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
+Spec = Annotated[Path | None, typer.Option(help="How to read the file: a spec from 'describe --out'.")]
+Separator = Annotated[str | None, typer.Option(help="Between the cells of a text file: one character, tab or space.")]
+HeaderRow = Annotated[int | None, typer.Option(min=0, help="The row with the names of the columns; 0 for none.")]
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".xml")
 """Of the files that are read from a folder. Its .txt and .json files are as often notes and results."""

@@ -39,6 +39,15 @@ _CHOICES: dict[str, Iterable[str]] = {
     "boundary": BOUNDARIES,
     "zero": ZEROS,
 }
+COVERAGE_COLUMNS = {
+    "tolerance": "coverage_factor",
+    "temperature_uncertainty": "temperature_coverage_factor",
+    "pressure_uncertainty": "pressure_coverage_factor",
+    "density_uncertainty": "density_coverage_factor",
+}
+"""For each column of uncertainties, the column of their coverage factors k. A k that is not stated is NaN."""
+EXPANDED = 2.0
+"""The coverage factor to which uncertainties are brought. It covers about 95 % of a normal distribution."""
 _FAST_FORMULATIONS = {"water": "ifc-1967", "co2": "meyer-pittroff-1973"}
 
 
@@ -49,9 +58,15 @@ def fast_formulation(fluid: str) -> props.Formulation:
 
 def column(frame: pd.DataFrame, name: str) -> Floats:
     """A numeric column as an array. An optional column that the frame lacks is all NaN."""
-    if name in OPTIONAL_COLUMNS and name not in frame:
+    if (name in OPTIONAL_COLUMNS or name in COVERAGE_COLUMNS.values()) and name not in frame:
         return np.full(len(frame), np.nan)
     return frame[name].to_numpy(dtype=np.float64)
+
+
+def expanded_uncertainty(frame: pd.DataFrame, name: str) -> Floats:
+    """A column of uncertainties at k = 2. One whose coverage factor is not stated is taken as it stands."""
+    stated = column(frame, COVERAGE_COLUMNS[name])
+    return np.asarray(column(frame, name) * np.where(np.isnan(stated), 1.0, EXPANDED / stated))
 
 
 def constant_text(text: str | None, size: int) -> Any:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rahmentafel.schemas import FLUIDS, SCALES, InputError, fluid_named
+from rahmentafel.schemas import FLUIDS, InputError, fluid_named
 from rahmentafel.schemas.arrays import Mask
 from rahmentafel.schemas.text import TEXT
 
@@ -116,7 +116,7 @@ def stated_scale(layout: ColumnLayout, options: Options) -> str | None:
     stated = set() if cells is None else set(cells.dropna().str.upper().unique())
     if temperature and temperature.header.scale:
         stated.add(temperature.header.scale)
-    if options.temperature_scale != SCALES[-1]:
+    if options.temperature_scale:
         stated.add(options.temperature_scale)
     if len(stated) > 1:
         raise InputError(f"Its temperatures are said to be on {' and on '.join(sorted(stated))}. They need one scale.")

@@ -265,7 +265,7 @@ class _Resolver:
             for measure in self.measures
         )
         needed = {
-            "temperature": True,
+            "temperature": not self.options.temperature,
             "pressure": not (self.options.pressure or self.options.saturated) and (needs_state or len(given) < 2),
         }
         used = [*columns_of([*self.measures, *self.uncertainties]), *self.labels.values(), *self.overrides]

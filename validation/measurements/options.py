@@ -1,5 +1,6 @@
 """What a user can say about a file, and the limits on files."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -13,7 +14,20 @@ MAX_UNPACKED_BYTES = 500_000_000
 MAX_ROWS = 10_000_000
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 1_000
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".xml", ".json")
+SUFFIXES: tuple[str, ...] = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".xml",
+    ".json",
+)
+SUFFIXES += (".html", ".htm", ".tex")
 """Of the files that are worth trying in a folder. A file's content decides how it is read."""
 _PHASES = {"liquid": "liquid", "vapour": "vapour", "vapor": "vapour", "gas": "vapour"}
 
@@ -36,8 +50,8 @@ class Options:
     """``liquid`` or ``vapour``, for all rows."""
     saturated: bool = False
     """The rows are saturated states of that phase."""
-    temperature_scale: str = "ITS-90"
-    """For a file that does not say its scale."""
+    temperature_scale: str | None = None
+    """The scale of the file's temperatures. Without it, that is the one that the file names, or else ITS-90."""
     zero: str = "unknown"
     """The zero of enthalpy and entropy, a key of `ZEROS`."""
     decimal: str | None = None
@@ -48,6 +62,14 @@ class Options:
     """Report cells that cannot be read and go on, where the default is to stop."""
     ambient: str | None = None
     """The pressure to add to gauge pressures, with its unit, such as ``1.013 bar``."""
+    spec: str | os.PathLike[str] | None = None
+    """A `TableSpec`, or the path of one. The other options override it."""
+    separator: str | None = None
+    """What stands between the cells of a text file: one character, ``tab`` or ``space``."""
+    header_row: int | None = None
+    """The row of the file that holds the names of the columns, from 1. With 0, the file has no header."""
+    temperature: str | None = None
+    """A temperature with its unit that holds for all rows, such as ``20 °C``."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", {str(key): meaning for key, meaning in self.columns.items()})

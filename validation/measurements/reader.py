@@ -73,7 +73,7 @@ def read_with_notes(path: Readable, options: Options, name: str | None = None) -
         if frame.empty:
             raise InputError(" ".join(["It holds no measurement.", *notes]))
         defaults = {"dataset": source.stem, "source": source.name, "table": "1"}
-        defaults["temperature_scale"] = options.temperature_scale
+        defaults["temperature_scale"] = options.temperature_scale or "ITS-90"
         frame = complete(
             frame.assign(**{key: constant_text(text, len(frame)) for key, text in defaults.items() if key not in frame})
         )

@@ -41,6 +41,9 @@ class Rows:
         if options.pressure and "pressure" not in coordinates:
             pressure = parse_value(options.pressure, "pressure", ambient=options.ambient)
             self.pressure = _constant(pressure, size, "--pressure", options.pressure)
+        if options.temperature and "temperature" not in coordinates:
+            temperature = parse_value(options.temperature, "temperature")
+            self.temperature = _constant(temperature, size, "temperature", options.temperature)
         self.has_both = np.isfinite(self.temperature.values) & np.isfinite(self.pressure.values)
         self.liquid, self.vapour, self.supercritical, said_wet, self.saturated, self.broken = read_phases(
             layout, options, rows, self.faults

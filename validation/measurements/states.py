@@ -89,6 +89,8 @@ def _sheet(grid: Grid, options: Options, notes: list[str]) -> StateSheet:
             values[name] = (coordinates.get(name) or converter.read(measure, chosen)).values
     if options.pressure:
         values["pressure"] = rows.pressure.values
+    if options.temperature:
+        values["temperature"] = rows.temperature.values
     saturated = rows.saturated | options.saturated
     pure = saturated & (rows.liquid | rows.vapour)
     if pure.any():
