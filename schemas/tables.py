@@ -5,7 +5,7 @@ import io
 import json
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -98,27 +98,34 @@ def _sheet_cell(sheet: Any, value: Any) -> Any:
     return cell
 
 
-def _write_workbook(frame: pd.DataFrame, path: Path, notes: Sequence[str]) -> None:
-    from openpyxl import Workbook
+def _add_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
-    if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
-        size = f"{len(frame):,} rows of {frame.shape[1]} columns"
-        raise InputError(f"Cannot write {path}: {size} do not fit a sheet of Excel. Write CSV or Parquet.")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("data")
+    sheet = book.create_sheet(name)
     sheet.freeze_panes = "A2"
-    headings = [_sheet_cell(sheet, str(name)) for name in frame.columns]
+    headings = [_sheet_cell(sheet, str(heading)) for heading in frame.columns]
     for number, heading in enumerate(headings, 1):
         heading.font = Font(bold=True)
         heading.alignment = Alignment(wrap_text=True, vertical="top")
         sheet.column_dimensions[get_column_letter(number)].width = min(max(len(heading.value) + 2, 12), 24)
+    sheet.append(headings)
+    for row in _python_cells(frame).to_numpy():
+        sheet.append([_sheet_cell(sheet, value) for value in row])
+
+
+def _write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path, notes: Sequence[str]) -> None:
+    from openpyxl import Workbook
+
+    for frame in sheets.values():
+        if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
+            size = f"{len(frame):,} rows of {frame.shape[1]} columns"
+            raise InputError(f"Cannot write {path}: {size} do not fit a sheet of Excel. Write CSV or Parquet.")
+    book = Workbook(write_only=True)
     with atomic_path(path) as scratch:
         try:
-            sheet.append(headings)
-            for row in _python_cells(frame).to_numpy():
-                sheet.append([_sheet_cell(sheet, value) for value in row])
+            for name, frame in sheets.items():
+                _add_sheet(book, name, frame)
             if notes:
                 about = book.create_sheet("notes")
                 for note in notes:
@@ -155,7 +162,12 @@ def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
 
 
 def write_table(
-    frame: pd.DataFrame, path: str | os.PathLike[str], *, notes: Sequence[str] = (), format: str | None = None
+    frame: pd.DataFrame,
+    path: str | os.PathLike[str],
+    *,
+    notes: Sequence[str] = (),
+    format: str | None = None,
+    sheets: Mapping[str, pd.DataFrame] | None = None,
 ) -> None:
     """Write a table, without its index, in the format that the suffix names.
 
@@ -165,8 +177,9 @@ def write_table(
     Args:
         frame: The table.
         path: Ends in ``.csv``, ``.tsv``, ``.xlsx``, ``.parquet`` or ``.json``. With ``.txt`` or no suffix, it is CSV.
-        notes: Sentences for a second sheet of a workbook. The other formats hold the table alone.
+        notes: Sentences for the last sheet of a workbook. The other formats hold the table alone.
         format: ``csv``, ``tsv``, ``xlsx``, ``parquet`` or ``json``, whatever the suffix.
+        sheets: Further tables of a workbook, by the names of their sheets.
 
     Raises:
         InputError: The suffix names no format, the table does not fit the format, or the file cannot be written.
@@ -180,7 +193,7 @@ def write_table(
     """
     format = require_known("format", format or table_format(path), dict.fromkeys(TABLE_FORMATS.values()))
     if format == "xlsx":
-        _write_workbook(frame, Path(path), notes)
+        _write_workbook({"data": frame, **(sheets or {})}, Path(path), notes)
     elif format == "parquet":
         _write_parquet(frame, Path(path))
     elif format == "json":

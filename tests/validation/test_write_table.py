@@ -69,3 +69,10 @@ def test_a_bad_target_is_refused_and_a_failed_write_keeps_the_old_file(tmp_path)
     with pytest.raises(InputError, match="characters"):
         write_table(pd.DataFrame({"x": ["x" * 40_000]}), old)
     assert old.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_workbook_takes_further_sheets(tmp_path):
+    more = pd.DataFrame({"power": [1.5]})
+    write_table(pd.DataFrame({"a": [1]}), tmp_path / "book.xlsx", notes=["A note."], sheets={"sections": more})
+    book = pd.read_excel(tmp_path / "book.xlsx", sheet_name=None, engine="openpyxl")
+    assert list(book) == ["data", "sections", "notes"] and book["sections"].equals(more)
