@@ -12,7 +12,6 @@ from sampling import even_states
 
 from rahmentafel import props
 
-
 _TURNS = 5
 _ONE_STATE = ("eval", "ifc-1967", "--pressure", "250 bar", "--temperature", "550 °C")
 

@@ -3,10 +3,8 @@
 Import the part you need: ``from rahmentafel import archive, props, validation``.
 """
 
-from importlib.metadata import version
-
 from . import _moved
 
-__version__ = version("rahmentafel")
+__version__ = "0.2.0"
 
 _moved.install()

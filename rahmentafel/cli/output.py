@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -23,7 +24,7 @@ from rahmentafel.schemas import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?[%*! ]?|[-–]?")
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?[%*!^? ]{0,2}|[-–]?")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _SECONDS_BETWEEN_LINES = 2.0
 _MOST_ROWS_LAID_OUT = 5000
@@ -54,9 +55,11 @@ ScaleChoice = Annotated[
 ]
 ZeroChoice = Annotated[
     str | None,
-    typer.Option(help="Of enthalpy and entropy: triple-point, ice-point, iir or crystal; own aligns nothing."),
+    typer.Option(
+        help="The reference state of h and s: triple-point, ice-point, iir or crystal. With own, nothing is shifted."
+    ),
 ]
-Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Lift the range.")]
+Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Calculate outside the range of validity too.")]
 
 
 def _harmless(text: object) -> str:
@@ -69,18 +72,24 @@ def say(message: object) -> None:
 
 
 def _cell(value: object) -> str:
-    import pandas as pd
-
     if isinstance(value, float):
-        return "" if pd.isna(value) else f"{value:.6g}"
-    return "" if value is None or value is pd.NA else _harmless(value)
+        return "" if math.isnan(value) else f"{value:.6g}"
+    return "" if value is None else _harmless(value)
 
 
 def print_table(frame: pd.DataFrame, title: str | None = None, *, wide: bool = False) -> None:
-    """A table that folds to fit a terminal, unless it is ``wide`` or goes to a file. Nothing is ever cut off."""
+    """Print a DataFrame as `print_rows` does."""
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    print_rows(list(frame.columns), rows, title, wide=wide)
+
+
+def print_rows(
+    headings: Sequence[object], rows: Sequence[Sequence[object]], title: str | None = None, *, wide: bool = False
+) -> None:
+    """Print a table that folds to fit a terminal, unless it is ``wide`` or goes to a file. Nothing is cut off."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    cells = [[_cell(value) for value in row] for row in frame.astype(object).to_numpy()]
-    for number, heading in enumerate(frame.columns):
+    cells = [[_cell(value) for value in row] for row in rows]
+    for number, heading in enumerate(headings):
         numeric = all(_NUMBER.fullmatch(row[number]) for row in cells)
         table.add_column(
             Text(_harmless(heading)), justify="right" if numeric else "left", overflow="fold", no_wrap=numeric
@@ -104,9 +113,9 @@ def print_data(frame: pd.DataFrame, format: Format) -> None:
 
 def check_output(out: Path | None, format: Format, inputs: Sequence[Path | str | None] = ()) -> None:
     """Refuse, before any work, an ``--out`` that names no format, contradicts ``--format`` or is an input."""
-    from rahmentafel.schemas.tables import table_format
-
     if out is not None:
+        from rahmentafel.schemas.tables import table_format
+
         named = table_format(out, inputs=filter(None, inputs))
         if format not in (Format.table, named):
             raise InputError(f"--format says {format}, but the suffix of {out} says {named}. Leave --format out.")
@@ -129,12 +138,19 @@ def too_long(frame: pd.DataFrame) -> bool:
     return len(frame) > _MOST_ROWS_LAID_OUT
 
 
-def deliver(frame: pd.DataFrame, out: Path | None, format: Format, notes: Sequence[str]) -> bool:
+def deliver(
+    frame: pd.DataFrame,
+    out: Path | None,
+    format: Format,
+    notes: Sequence[str],
+    *,
+    sheets: Mapping[str, pd.DataFrame] | None = None,
+) -> bool:
     """Write a table to its file, or print it for programs. Return False if it is still to be laid out for people."""
     from rahmentafel.schemas.tables import write_table
 
     if out is not None:
-        write_table(frame, out, notes=notes)
+        write_table(frame, out, notes=notes, sheets=sheets)
         say(f"Wrote {len(frame):,} rows to {out}.")
     elif format is not Format.table:
         print_data(frame, format)
