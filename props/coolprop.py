@@ -6,6 +6,7 @@ import numpy as np
 
 from rahmentafel.schemas import FLUIDS, InputError, find_fluid
 
+from .composites import parts_of
 from .coolprop_model import EVERYTHING, FLUID_NAMES, KEYS, CoolPropModel, library
 from .formulation import Formulation
 from .formulations.standards import IAPWS_IF97
@@ -49,6 +50,8 @@ def from_coolprop(backend: str, fluid: str) -> Formulation:
     with np.errstate(all="ignore"):
         gas = model.at_pressure(np.array([1e5]), np.array([500.0]), np.array([False]))
         lacking = [name for name in EVERYTHING if name in KEYS and np.isnan(model.properties([name], gas)[0][0])]
+        if np.isnan(model.surface_tension(np.array([0.9 * model.critical.temperature]))[0]):
+            lacking.append("surface_tension")
     if np.isnan(gas.density[0]):
         raise InputError(f"CoolProp's back end {backend!r} gives no density for {fluid} at 500 K and 1 bar.")
     return Formulation(
@@ -58,7 +61,7 @@ def from_coolprop(backend: str, fluid: str) -> Formulation:
         year=None,
         citation=f"CoolProp {library().get_global_param_string('version')}, back end {backend}.",
         model=model,
-        quantities=tuple(name for name in EVERYTHING if name not in lacking),
+        quantities=tuple(name for name in EVERYTHING if set(lacking).isdisjoint(parts_of(name))),
         temperature_scale="ITS-90",
         zero="unknown",
         zero_basis="inferred",

@@ -5,7 +5,7 @@ measures where the stated zero lies, and the user's setting is left alone.
 """
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -50,8 +50,18 @@ class ReferenceModel(CoolPropModel):
         *,
         zero: Zero,
         quantity_ranges: Mapping[str, Range],
+        surface_tension: Callable[[Floats], Floats] | None = None,
     ) -> None:
-        super().__init__("HEOS", fluid, valid, critical, gas_constant, lowest, quantity_ranges=quantity_ranges)
+        super().__init__(
+            "HEOS",
+            fluid,
+            valid,
+            critical,
+            gas_constant,
+            lowest,
+            quantity_ranges=quantity_ranges,
+            surface_tension=surface_tension,
+        )
         self.fluid, self.zero = fluid, zero
 
     @cached_property

@@ -1,6 +1,6 @@
 """CoolProp as a model. It supplies single-phase properties and saturation; ranges and flashes are ours."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -13,7 +13,16 @@ from .potentials import THERMODYNAMIC, derived_properties
 from .roots import solve
 from .solution import ON_SATURATION
 
-EVERYTHING = (*THERMODYNAMIC, "vapour_pressure", "viscosity", "thermal_conductivity")
+EVERYTHING = (
+    *THERMODYNAMIC,
+    "vapour_pressure",
+    "viscosity",
+    "thermal_conductivity",
+    "surface_tension",
+    "kinematic_viscosity",
+    "thermal_diffusivity",
+    "prandtl",
+)
 FLUID_NAMES = {"water": "Water", "co2": "CarbonDioxide"}
 KEYS = {
     "enthalpy": "Hmass",
@@ -50,7 +59,9 @@ class CoolPropModel(Model):
         lowest: float,
         *,
         quantity_ranges: Mapping[str, Range] | None = None,
+        surface_tension: Callable[[Floats], Floats] | None = None,
     ) -> None:
+        self._surface_tension = surface_tension
         self.quantity_ranges = quantity_ranges or {}
         self.name = f"{backend}::{FLUID_NAMES[fluid]}"
         self.range, self.critical, self.gas_constant, self.lowest_saturation = valid, critical, gas_constant, lowest
@@ -71,6 +82,14 @@ class CoolPropModel(Model):
     def vapour_pressure(self, temperature: Floats) -> Floats:
         below = temperature < self.critical.temperature * (1 - 1e-10)
         return np.where(below, self._call(["P"], "T", temperature, "Q", 1.0)[0], self.critical.pressure)
+
+    def surface_tension(self, temperature: Floats) -> Floats:
+        if self._surface_tension is not None:
+            return self._surface_tension(temperature)
+        (tension,) = self._call(["surface_tension"], "T", temperature, "Q", 0.0)
+        # CoolProp's correlation can end a fraction of a millikelvin below the critical point of the equation of state.
+        at_the_end = np.isnan(tension) & (np.abs(temperature / self.critical.temperature - 1) < 1e-6)
+        return np.where(at_the_end, 0.0, tension)
 
     def at_pressure(self, pressure: Floats, temperature: Floats, liquid: Mask) -> Points:
         density = np.full(pressure.size, np.nan)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from rahmentafel.schemas import InputError, convert_temperature, fluid_named
 from rahmentafel.schemas.arrays import Floats, as_floats
 
+from .composites import composites_of
 from .dispatch import SolveOptions, require_pair, solve_arrays, solve_numbers
 from .error_messages import explain
 from .flash import INPUT_PAIRS
@@ -107,7 +108,8 @@ class Formulation(Picklable):
         """The quantities that its states have: its own, and those of its equation of state."""
         borrowed = self.equation_of_state.attributes if self.equation_of_state else ()
         derivatives = DERIVATIVES if "isothermal_throttling" in self.quantities else ()
-        return tuple(dict.fromkeys(("temperature", "pressure", *self.quantities, *borrowed, *derivatives)))
+        given = ("temperature", "pressure", *self.quantities, *borrowed, *derivatives)
+        return tuple(dict.fromkeys((*given, *composites_of(given))))
 
     def with_equation_of_state(self, other: Formulation) -> Formulation:
         """Pair this transport equation with other densities. Both are given the same number as temperature.

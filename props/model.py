@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -17,11 +17,14 @@ import numpy as np
 
 from rahmentafel.schemas.arrays import Codes, Floats, Indices, Mask
 
+from .composites import parts_of
 from .pickling import Picklable
 from .roots import solve, solve_one
 
 SLACK = 1e-11
 """Relative margin on the limits of a range, so that rounding cannot put a limit itself outside."""
+OF_THE_LINE = ("vapour_pressure", "surface_tension")
+"""The quantities of the saturation line that a state gives at its own temperature."""
 _BOILING_TOLERANCE = 1e-12
 _WIDEST_GAP = 0.02
 """No jump between two equations is this wide in density; a search that misses by more has met the end of a branch."""
@@ -96,7 +99,7 @@ class Range:
             min_temperature=max(self.min_temperature, other.min_temperature),
             max_temperature=min(self.max_temperature, other.max_temperature),
             max_pressure=min(self.max_pressure, other.max_pressure),
-            ceilings=other.ceilings + self.ceilings,
+            ceilings=tuple(sorted(other.ceilings + self.ceilings)),
             detail="; ".join(filter(None, (self.detail, other.detail))),
         )
 
@@ -149,11 +152,13 @@ class Model(Picklable, ABC):
 
     def range_of(self, quantity: str) -> Range:
         """Where both the model and the quantity's own equation hold."""
-        if quantity == "vapour_pressure":
-            critical = self.critical
-            return Range(self.lowest_saturation, critical.temperature, self.range.max_pressure)
-        own = self.quantity_ranges.get(quantity)
-        return self.range if own is None else self.range.within(own)
+        if quantity in OF_THE_LINE:
+            return Range(self.lowest_saturation, self.critical.temperature, self.range.max_pressure)
+        return reduce(Range.within, self.own_ranges(quantity), self.range)
+
+    def own_ranges(self, quantity: str) -> list[Range]:
+        """The ranges of the separate equations that a quantity needs."""
+        return [self.quantity_ranges[part] for part in parts_of(quantity) if part in self.quantity_ranges]
 
     @abstractmethod
     def at_pressure(self, pressure: Floats, temperature: Floats, liquid: Mask) -> Points:
@@ -166,6 +171,10 @@ class Model(Picklable, ABC):
     @abstractmethod
     def properties(self, names: Sequence[str], points: Points) -> list[Floats]:
         """The named properties of single-phase states."""
+
+    def surface_tension(self, temperature: Floats) -> Floats:
+        """The surface tension of the saturated liquid. It is NaN unless the model has an equation for it."""
+        return np.full(temperature.size, np.nan)
 
     def at_density(self, temperature: Floats, density: Floats, liquid: Mask) -> tuple[Points, Mask]:
         """The states of given density, and which of them fall in a jump between two of the model's equations."""

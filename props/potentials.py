@@ -27,6 +27,10 @@ THERMODYNAMIC = (
     "isothermal_throttling",
     "compressibility_factor",
     "second_virial",
+    "isobaric_expansivity",
+    "isothermal_compressibility",
+    "gibbs_energy",
+    "helmholtz_energy",
 )
 """The quantities of the vocabulary that every potential gives."""
 

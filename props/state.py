@@ -10,7 +10,9 @@ import numpy as np
 
 from rahmentafel.schemas import QUANTITIES, convert_temperature
 from rahmentafel.schemas.arrays import Codes, Floats
+from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
+from .composites import COMPOSITES
 from .model import Points
 from .protocols import UnavailableQuantityError, require_given
 from .quantities import beyond_own_range, compute
@@ -32,7 +34,9 @@ BLOCK = 65536
 """Points solved at a time, which bounds the working memory."""
 
 DERIVATIVES = ("isobaric_expansivity", "isothermal_compressibility")
-"""Attributes of a state beyond the vocabulary, in 1/K and 1/Pa."""
+"""What a state also has if its formulation gives the isothermal throttling coefficient."""
+_AFTER_STATUS = (*DERIVATIVES, "surface_tension", *COMPOSITES)
+"""A full table has these last, so that its other columns stay where programs expect them."""
 _STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
 _PHASE_NAMES = np.array(["vapour", "liquid", "supercritical", "two-phase", "unknown"], dtype=object)
 
@@ -93,11 +97,11 @@ class State(Generic[Values]):
     specific_volume = _Quantity()
     """In m³/kg."""
     enthalpy = _Quantity()
-    """In J/kg, from the formulation's zero."""
+    """In J/kg, with the formulation's own reference state."""
     entropy = _Quantity()
-    """In J/(kg K), from the formulation's zero."""
+    """In J/(kg K), with the formulation's own reference state."""
     internal_energy = _Quantity()
-    """In J/kg, from the formulation's zero."""
+    """In J/kg, with the formulation's own reference state."""
     cp = _Quantity()
     """The isobaric heat capacity in J/(kg K)."""
     cv = _Quantity()
@@ -121,9 +125,21 @@ class State(Generic[Values]):
     vapour_pressure = _Quantity()
     """The saturation pressure at this temperature, in Pa."""
     isobaric_expansivity = _Quantity()
-    """In 1/K."""
+    """(∂ln v/∂T) at constant pressure, in 1/K."""
     isothermal_compressibility = _Quantity()
-    """In 1/Pa."""
+    """(∂ln ρ/∂p) at constant temperature, in 1/Pa."""
+    surface_tension = _Quantity()
+    """That of the saturated liquid at this temperature, in N/m."""
+    gibbs_energy = _Quantity()
+    """h − Ts in J/kg, with the formulation's own reference state and temperature scale."""
+    helmholtz_energy = _Quantity()
+    """u − Ts in J/kg, with the formulation's own reference state and temperature scale."""
+    kinematic_viscosity = _Quantity()
+    """η/ρ in m²/s."""
+    thermal_diffusivity = _Quantity()
+    """λ/(ρ·cp) in m²/s."""
+    prandtl = _Quantity()
+    """The Prandtl number, η·cp/λ."""
 
     def __repr__(self) -> str:
         if self.shape:
@@ -225,7 +241,9 @@ class State(Generic[Values]):
         if isinstance(quantities, str):
             quantities = [quantities]
         chosen = quantities or [name for name in self.formulation.attributes if name in QUANTITIES]
-        names = dict.fromkeys(["temperature", "pressure", *chosen, "quality", "phase", "status"])
+        last = [] if quantities else [name for name in _AFTER_STATUS if name in chosen]
+        first = [name for name in chosen if name not in last]
+        names = dict.fromkeys(["temperature", "pressure", *first, "quality", "phase", "status", *last])
         for name in names.keys() - {"quality", "phase", "status", "ok"}:
             require_given(self.formulation, name)
         return pd.DataFrame({name: np.ravel(getattr(self, name)) for name in names}, index=self._index)
@@ -266,6 +284,11 @@ class Saturation(Generic[Values]):
         return difference
 
     @property
+    def surface_tension(self) -> Values:
+        """In N/m."""
+        return self.liquid.surface_tension
+
+    @property
     def status(self) -> Any:
         """The status of the liquid, or that of the vapour where the liquid has a result."""
         return np.where(self.liquid.ok, self.vapour.status, self.liquid.status).astype(object)[()]
@@ -279,13 +302,14 @@ class Saturation(Generic[Values]):
             ['temperature', 'pressure', 'liquid_density', 'vapour_density', 'status']
         """
         shared = ["temperature", "pressure"]
-        left_out = {*shared, "vapour_pressure", "second_virial", "quality", "phase", "status"}
+        left_out = {*shared, *OF_TEMPERATURE_ALONE, "quality", "phase", "status"}
         sides = {"liquid": self.liquid.to_frame(quantities), "vapour": self.vapour.to_frame(quantities)}
-        # Arrays, not Series: an index may repeat its labels.
-        columns = {
-            f"{side}_{name}": frame[name].to_numpy()
-            for side, frame in sides.items()
-            for name in frame
-            if name not in left_out
-        }
-        return sides["vapour"][shared].assign(**columns, status=np.ravel(self.status))
+        first: dict[str, Any] = {}
+        last: dict[str, Any] = {}
+        for side, frame in sides.items():
+            for name in frame.columns.drop(list(left_out), errors="ignore"):
+                columns = last if name in _AFTER_STATUS and not quantities else first
+                columns[f"{side}_{name}"] = frame[name].to_numpy()  # no Series, as an index may repeat its labels
+        if "surface_tension" in sides["liquid"]:
+            last["surface_tension"] = np.ravel(self.surface_tension)
+        return sides["vapour"][shared].assign(**first, status=np.ravel(self.status), **last)

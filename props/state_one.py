@@ -7,14 +7,15 @@ import numpy as np
 
 from rahmentafel.schemas import convert_temperature
 from rahmentafel.schemas.arrays import Codes, Floats
-from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
+from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
 
+from .composites import COMPOSITES
 from .flash_one import One
 from .model import Points, as_points
 from .protocols import Solvable
 from .state import State
 
-_LEFT_TO_ARRAYS = frozenset({"second_virial", "vapour_pressure", "compressibility_factor"})
+_LEFT_TO_ARRAYS = frozenset({*OF_TEMPERATURE_ALONE, "compressibility_factor"})
 
 
 class OneState(State[float]):
@@ -64,11 +65,17 @@ class OneState(State[float]):
     def _read(self, name: str) -> Any:
         model = self.formulation.model
         point, quality, sides = self._one
-        if name in _LEFT_TO_ARRAYS or name in model.quantity_ranges or name not in self.formulation.attributes:
+        if name in _LEFT_TO_ARRAYS or name not in self.formulation.attributes:
+            return super()._read(name)
+        temperature, pressure, _, _ = point
+        if name in model.quantity_ranges and not model.quantity_ranges[name].in_box_one(pressure, temperature):
             return super()._read(name)
         if name == "specific_volume":
             return 1 / self.density
         try:
+            if name in COMPOSITES:
+                parts, formula = COMPOSITES[name]
+                return formula(*(temperature if part == "temperature" else getattr(self, part) for part in parts))
             if sides is None:
                 return model.properties_one((name,), point)[0]
             if name in WITH_ARBITRARY_ZERO:

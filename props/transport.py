@@ -43,6 +43,9 @@ class PairedModel(Model):
     def vapour_pressure(self, temperature: Floats) -> Floats:
         return self.base.vapour_pressure(temperature)
 
+    def surface_tension(self, temperature: Floats) -> Floats:
+        return self.base.surface_tension(temperature)
+
     def properties(self, names: Sequence[str], points: Points) -> list[Floats]:
         others = [name for name in names if name != self.quantity]
         computed = iter(self.base.properties(others, points) if others else ())

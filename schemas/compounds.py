@@ -27,22 +27,25 @@ Dimension = tuple[int, ...]
 """The exponents of mass, length, time, temperature and amount."""
 
 _SYMBOLS: dict[Dimension, dict[str, float]] = {
-    (1, 0, 0, 0, 0): {"kg": 1, "g": 1e-3, "lb lbm lbs": POUND},
+    (1, 0, 0, 0, 0): {"kg": 1, "g": 1e-3, "Mg": 1e3, "lb lbm lbs": POUND},
     (0, 1, 0, 0, 0): {"m": 1, "km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "ft": FOOT, "in": INCH},
     (0, 3, 0, 0, 0): {"L litre liter": 1e-3, "mL cc": 1e-6, "cuft": FOOT**3},
     (0, 0, 1, 0, 0): {"s sec": 1, "h hr": 3600},
     (0, 1, -1, 0, 0): {"mph": 5280 * FOOT / 3600},
     (0, 0, 0, 1, 0): {"K C degK degC oC grd": 1, "mK": 1e-3, "F R degF degR oF": 1 / 1.8},
     (0, 0, 0, 0, 1): {"mol mole gmol": 1, "kmol kgmol": 1e3, "mmol": 1e-3, "lbmol lbmole": 1e3 * POUND},
-    (1, 1, -2, 0, 0): {"N": 1, "kN": 1e3, "MN": 1e6, "mN": 1e-3, "uN": 1e-6, "dyn": 1e-5}
+    (1, 1, -2, 0, 0): {"N": 1, "kN": 1e3, "MN": 1e6, "mN": 1e-3, "uN": 1e-6, "dyn dyne dynes": 1e-5}
     | {"kp kgf": GRAVITY, "lbf": POUND * GRAVITY},
-    (1, -1, -2, 0, 0): {"Pa pascal": 1, "hPa mbar millibar": 1e2, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9}
+    (1, -1, -2, 0, 0): {"Pa pascal": 1, "hPa mbar millibar": 1e2, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "TPa": 1e12}
     | {"mPa": 1e-3, "uPa microPa": 1e-6, "bar bars bara barabs": 1e5, "kbar": 1e8, "psi psia": PSI}
     | {"atm": STANDARD_ATMOSPHERE, "at ata": TECHNICAL_ATMOSPHERE, "Torr": STANDARD_ATMOSPHERE / 760}
     | {"mmHg": INCH_OF_MERCURY / 25.4, "cmHg": INCH_OF_MERCURY / 2.54, "inHg": INCH_OF_MERCURY},
-    (1, 2, -2, 0, 0): {"J": 1, "kJ": 1e3, "MJ": 1e6, "cal": KILOCALORIE / 1e3, "kcal": KILOCALORIE, "Btu": BTU},
+    (1, 2, -2, 0, 0): {"J": 1, "kJ": 1e3, "MJ": 1e6, "cal": KILOCALORIE / 1e3, "kcal": KILOCALORIE, "Btu": BTU}
+    | {"mJ": 1e-3, "erg ergs": 1e-7},
     (1, 2, -3, 0, 0): {"W": 1, "mW": 1e-3, "kW": 1e3},
-    (1, -1, -1, 0, 0): {"poise": 0.1, "cP centipoise": 1e-3, "mP": 1e-4, "uP micropoise": 1e-7},
+    (1, -1, -1, 0, 0): {"poise poises": 0.1, "cP centipoise centipoises": 1e-3}
+    | {"mP millipoise millipoises": 1e-4, "uP micropoise micropoises": 1e-7},
+    (0, 2, -1, 0, 0): {"St stoke stokes": 1e-4, "cSt centistoke centistokes": 1e-6},
 }
 _BY_SYMBOL = {
     symbol: (size, dimension)
@@ -51,7 +54,10 @@ _BY_SYMBOL = {
     for symbol in symbols.split()
 }
 _LOWER_CASE = {symbol.lower() for symbol in _BY_SYMBOL}
-_MILLI_OR_MEGA = {"MPa", "mPa", "mbar", "MJ", "mW", "MN", "mN", "mK", "mL", "mP", "mmol"}
+_MILLI_OR_MEGA = {"MPa", "mPa", "mbar", "MJ", "mJ", "mW", "MN", "mN", "mK", "mL", "mP", "mmol"}
+_EXACT_CASE = {"Mg"}
+"""In any other case it may be the milligram, which is in use for concentrations."""
+_RECIPROCAL = re.compile(r"^[\s(\[{]*1\s*[/∕_]")
 _PIECE = re.compile(r"(/?)([A-Za-z]+)(?:\^?([-+]?[1-4]))?")
 _MOST_SYMBOLS = 5
 _LONGEST = 40
@@ -78,6 +84,8 @@ def _symbols(letters: str, any_case: bool, room: int) -> Iterator[tuple[str, ...
         return
     for symbol in _BY_SYMBOL if room else ():
         if not letters.lower().startswith(symbol.lower()):
+            continue
+        if symbol in _EXACT_CASE and not letters.startswith(symbol):
             continue
         if any_case or symbol not in _MILLI_OR_MEGA or letters[0] == symbol[0]:
             yield from ((symbol, *rest) for rest in _symbols(letters[len(symbol) :], any_case, room - 1))
@@ -124,7 +132,7 @@ def _cancels(factors: list[_Factor], exponents: tuple[int, ...]) -> bool:
 def sizes(text: str, without: str = "") -> dict[Dimension, set[float]]:
     """For each dimension that a unit can be read to have, its sizes in SI. Readings in the fewest symbols win.
 
-    ``without`` is a symbol that may not occur.
+    ``without`` lists symbols that may not occur, with spaces between them.
 
     Examples:
         >>> sizes("g/cm3")[1, -3, 0, 0, 0]
@@ -132,8 +140,9 @@ def sizes(text: str, without: str = "") -> dict[Dimension, set[float]]:
     """
     found: dict[Dimension, set[float]] = {}
     shortest: dict[Dimension, int] = {}
-    for factors in sorted(_readings(plain_spelling(text)), key=len):
-        if any(factor.symbol == without for factor in factors) or _splits_a_symbol(factors, text):
+    plain = plain_spelling(_RECIPROCAL.sub("/", text))
+    for factors in sorted(_readings(plain), key=len):
+        if any(factor.symbol in without.split() for factor in factors) or _splits_a_symbol(factors, text):
             continue
         units = [_BY_SYMBOL[factor.symbol] for factor in factors]
         for exponents in itertools.product(*(factor.exponents for factor in factors)):

@@ -41,9 +41,12 @@ __all__ = [
 
 _SYSTEMS = {
     "si": (),
-    "engineering": ("°C", "bar", "kJ/kg", "kJ/(kg K)", "K/bar", "µPa s", "mW/(m K)"),
-    "technical": ("°C", "at", "kcal/kg", "kcal/(kg K)", "K/at", "µP", "kcal/(m h K)"),
-    "us": ("°F", "psia", "lb/ft³", "ft³/lb", "Btu/lb", "Btu/(lb °R)", "ft/s", "°F/psi", "lb/(ft h)", "Btu/(h ft °F)"),
+    "engineering": ("°C", "bar", "kJ/kg", "kJ/(kg K)", "K/bar", "µPa s", "mW/(m K)", "mN/m", "1/bar", "mm²/s"),
+    "technical": ("°C", "at", "kcal/kg", "kcal/(kg K)", "K/at", "µP", "kcal/(m h K)", "dyn/cm", "1/at", "m²/h"),
+    "us": (
+        *("°F", "psia", "lb/ft³", "ft³/lb", "Btu/lb", "Btu/(lb °R)", "ft/s", "°F/psi", "lb/(ft h)", "Btu/(h ft °F)"),
+        *("lbf/ft", "1/°F", "1/psi", "ft²/h"),
+    ),
 }
 UNIT_SYSTEMS: dict[str, dict[str, str]] = {
     system: {
@@ -54,6 +57,7 @@ UNIT_SYSTEMS: dict[str, dict[str, str]] = {
 }
 """For each system, the unit of each quantity."""
 UNIT_SYSTEMS["engineering"]["second_virial"] = "cm³/g"
+UNIT_SYSTEMS["technical"]["kinematic_viscosity"] = "cSt"
 
 _DIMENSIONS = {
     "Pa": (1, -1, -2, 0),
@@ -65,10 +69,16 @@ _DIMENSIONS = {
     "K/Pa": (-1, 1, 2, 1),
     "Pa s": (1, -1, -1, 0),
     "W/(m K)": (1, 1, -3, -1),
+    "N/m": (1, 0, -2, 0),
+    "1/K": (0, 0, 0, -1),
+    "1/Pa": (-1, 1, 2, 0),
+    "m²/s": (0, 2, -1, 0),
 }
 """The exponents of mass, length, time and temperature."""
 _MOLAR = {"kg/m³": 1, "m³/kg": -1, "J/kg": -1, "J/(kg K)": -1}
 """The power of the kilogram that the mole may replace."""
+_WRONG_PREFIXES = {"Pa s": "MPa MJ", "N/m": "MPa MJ MN"}
+"""Viscosity and surface tension come with milli, and all else with mega. The reverse is a typing error."""
 _WEIGHT_PER_AREA = (1, -2, 0, 0, 0)
 _GAUGE = re.compile(r"(.+?)[\s_(\[]*(?:g|ü|gauge|gage)[)\]]?", re.IGNORECASE)
 _TYPED_VALUE = re.compile(r"\s*([-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
@@ -76,8 +86,7 @@ _TYPED_VALUE = re.compile(r"\s*([-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*
 
 def _compound(text: str, si_unit: str) -> Unit | None:
     """The unit that a compound of symbols makes, if it has the right dimension in just one way."""
-    # Viscosities come in millipascal seconds, and all else in megapascals. The reverse is a slip of the shift key.
-    found = sizes(text, without="MPa" if si_unit == "Pa s" else "mPa")
+    found = sizes(text, without=_WRONG_PREFIXES.get(si_unit, "mPa mJ"))
     mass, *others = _DIMENSIONS[si_unit]
     readings = set()
     for molar in {0, _MOLAR.get(si_unit, 0)}:

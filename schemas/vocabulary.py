@@ -17,7 +17,7 @@ class Quantity:
     positive: bool = True
     """Whether a physical value is always above zero."""
     leads_absolute: bool = False
-    """Whether deviations are better read in units than in per cent, as the zero is arbitrary or is crossed."""
+    """Whether deviations are better read in units than in per cent, as values may be zero or change sign."""
 
 
 QUANTITIES: dict[str, Quantity] = {
@@ -42,9 +42,22 @@ QUANTITIES: dict[str, Quantity] = {
     "thermal_conductivity": Quantity("Thermal conductivity", "λ", "W/(m K)"),
     "vapour_pressure": Quantity("Vapour pressure", "ps", "Pa"),
     "latent_heat": Quantity("Latent heat", "r", "J/kg"),
+    "surface_tension": Quantity("Surface tension", "σ", "N/m"),
+    "isobaric_expansivity": Quantity("Isobaric expansivity", "αv", "1/K", positive=False, leads_absolute=True),
+    "isothermal_compressibility": Quantity("Isothermal compressibility", "κT", "1/Pa"),
+    "gibbs_energy": Quantity("Gibbs energy", "g", "J/kg", positive=False, leads_absolute=True),
+    "helmholtz_energy": Quantity("Helmholtz energy", "f", "J/kg", positive=False, leads_absolute=True),
+    "kinematic_viscosity": Quantity("Kinematic viscosity", "ν", "m²/s"),
+    "thermal_diffusivity": Quantity("Thermal diffusivity", "a", "m²/s"),
+    "prandtl": Quantity("Prandtl number", "Pr", "1"),
 }
 WITH_ARBITRARY_ZERO = ("enthalpy", "entropy", "internal_energy")
-OF_TEMPERATURE_ALONE = ("vapour_pressure", "latent_heat", "second_virial")
+"""The quantities that another reference state shifts by a constant."""
+FREE_ENERGIES = ("gibbs_energy", "helmholtz_energy")
+"""The quantities that another reference state shifts by Δh − T·Δs, which is no constant."""
+WITH_REFERENCE_STATE = (*WITH_ARBITRARY_ZERO, *FREE_ENERGIES)
+"""All that depend on the reference state. In a wet state they follow the lever rule."""
+OF_TEMPERATURE_ALONE = ("vapour_pressure", "latent_heat", "second_virial", "surface_tension")
 """The quantities that need no second coordinate and belong to no one phase."""
 
 
@@ -119,7 +132,7 @@ ZEROS: dict[str, str] = {
     "crystal": "h = 0 and s = 0 for the solid at 0 K",
     "unknown": "not stated",
 }
-"""Conventions for the zero of enthalpy and entropy."""
+"""The reference states of enthalpy and entropy."""
 
 STATUSES = ("ok", "corrected", "suspect", "lost")
 """From best to worst."""
@@ -160,12 +173,16 @@ OPTIONAL_COLUMNS: dict[str, str] = {
     "pressure_uncertainty": "float64",
     "density_uncertainty": "float64",
     "fixed_by": "str",
+    "coverage_factor": "float64",
+    "temperature_coverage_factor": "float64",
+    "pressure_coverage_factor": "float64",
+    "density_coverage_factor": "float64",
 }
 """Columns that observations have only where their source gives them.
 
 ``quality`` is the vapour's share of the mass of a wet state. The uncertainties are in SI. ``fixed_by`` is
 ``pressure`` for a saturated or wet state that its source gives by pressure alone; its temperature is then only the
-standard's boiling point.
+standard's boiling point. A coverage factor is the k of ``tolerance`` or of the named uncertainty; NaN if not stated.
 """
 
 

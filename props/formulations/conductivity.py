@@ -113,7 +113,7 @@ IAPS_1977_INDUSTRIAL = Formulation(
     citation=f"J. Yata and T. Minamiyama, as printed in {_ARTICLE} (1979; year inferred).",
     model=PairedModel(_NAME, partial(industrial, Tstar=ci["Tstar_1977"], article_form=True), _RANGE, IFC_1967.model),
     equation_of_state=IFC_1967,
-    quantities=(_NAME,),
+    quantities=(_NAME, "thermal_diffusivity"),
     temperature_scale="IPTS-68",
     scale_basis="printed",
     zero="triple-point",

@@ -13,13 +13,30 @@ from ..formulation import Formulation
 from ..if97 import If97Model
 from ..melting import co2_melting_pressure
 from ..model import CriticalPoint, Points, Range
+from ..surface_tension import water_surface_tension
 
 _WATER, _CO2 = FLUIDS["water"], FLUIDS["co2"]
 _WATER_CRITICAL = CriticalPoint(_WATER.critical_temperature, _WATER.critical_pressure, 322.0)
 _BY_COOLPROP = "Evaluated by CoolProp (I. H. Bell and others)."
 _WATER_TRANSPORT = "Viscosity and conductivity follow the IAPWS releases of 2008 and 2011, which end at 1173.15 K."
-_NARROWER = "At hundreds of MPa these releases end at lower temperatures. Those limits are not enforced."
-_WATER_TRANSPORT_RANGES = dict.fromkeys(("viscosity", "thermal_conductivity"), Range(251.165, 1173.15, 1e9))
+_NARROWER = "Above 100 MPa (conductivity) and 300 MPa (viscosity) these releases end at lower temperatures."
+_WATER_SURFACE = "The surface tension follows the IAPWS release of 2014."
+_VISCOSITY_RANGE = Range(  # Eq. (9) of the release of 2008
+    251.165,
+    1173.15,
+    1000e6,
+    "viscosity up to 873.15 K above 300 MPa, 433.15 K above 350 MPa and 373.15 K above 500 MPa",
+    ceilings=((300e6, 873.15), (350e6, 433.15), (500e6, 373.15)),
+)
+_CONDUCTIVITY_RANGE = Range(  # Eq. (14) of the release of 2011
+    251.165,
+    1173.15,
+    1000e6,
+    "conductivity up to 874 K above 100 MPa, 573 K above 250 MPa, 403 K above 687 MPa and 348 K above 785 MPa",
+    ceilings=((100e6, 874.0), (250e6, 573.0), (687e6, 403.0), (785e6, 348.0)),
+)
+_INDUSTRIAL_TRANSPORT_RANGE = Range(273.15, 1173.15, 100e6)
+"""Within the range of IF97, this is Eq. (27) of the release of 2011, and Eq. (9) of the release of 2008."""
 
 
 @cache
@@ -63,13 +80,14 @@ IAPWS_1995 = Formulation(
         461.51805,
         273.15,
         zero=Zero(_WATER.triple_temperature, "internal_energy", 0.0, 0.0),
-        quantity_ranges=_WATER_TRANSPORT_RANGES,
+        quantity_ranges={"viscosity": _VISCOSITY_RANGE, "thermal_conductivity": _CONDUCTIVITY_RANGE},
+        surface_tension=water_surface_tension,
     ),
     quantities=EVERYTHING,
     temperature_scale="ITS-90",
     scale_basis="printed",
     zero="triple-point",
-    notes=(_WATER_TRANSPORT, _NARROWER),
+    notes=(_WATER_TRANSPORT, _NARROWER, _WATER_SURFACE),
 )
 
 IAPWS_IF97 = Formulation(
@@ -93,7 +111,8 @@ IAPWS_IF97 = Formulation(
         _WATER_CRITICAL,
         461.526,
         273.15,
-        quantity_ranges=_WATER_TRANSPORT_RANGES,
+        quantity_ranges=dict.fromkeys(("viscosity", "thermal_conductivity"), _INDUSTRIAL_TRANSPORT_RANGE),
+        surface_tension=water_surface_tension,
     ),
     quantities=EVERYTHING,
     temperature_scale="ITS-90",
@@ -101,6 +120,7 @@ IAPWS_IF97 = Formulation(
     zero="triple-point",
     notes=(
         _WATER_TRANSPORT,
+        _WATER_SURFACE,
         "CoolProp solves the basic equation of region 3 for the density. It gives no metastable states.",
         "Properties jump slightly at the boundaries of the regions, as the release permits.",
     ),
@@ -128,7 +148,8 @@ SPAN_WAGNER_1996 = Formulation(
     zero_basis="inferred",
     fitted_to=("duschek-1990-saturation",),
     notes=(
-        "The zero of enthalpy and entropy, and the transport equations, are CoolProp's choice.",
+        "The reference state, the transport equations and the surface tension (Mulero and others, 2012) are "
+        "CoolProp's choice.",
         "The conductivity is that of Huber and others (2016), which ends at 200 MPa. The viscosity is that of Laesecke "
         "and Muzny (2017), stated for the gas up to 2000 K and for compressed states from 220 to 700 K; that limit "
         "names no pressure and is not enforced.",

@@ -29,3 +29,26 @@ def test_every_missing_value_has_its_reason():
     assert state.status_of("vapour_pressure").tolist() == ["ok", "out_of_range", "invalid"]
     with pytest.raises(ValueError, match="does not give viscosity"):
         state.status_of("viscosity")
+
+
+STEPS = [  # pressure in MPa, and the highest temperature up to it and above it: Eq. (9) of 2008, Eq. (14) of 2011
+    ("viscosity", 300, 1173.15, 873.15),
+    ("viscosity", 350, 873.15, 433.15),
+    ("viscosity", 500, 433.15, 373.15),
+    ("thermal_conductivity", 100, 1173.15, 874),
+    ("thermal_conductivity", 250, 874, 573),
+    ("thermal_conductivity", 687, 573, 403),
+    ("thermal_conductivity", 785, 403, 348),
+]
+
+
+@pytest.mark.parametrize(("quantity", "megapascals", "below", "above"), STEPS)
+def test_the_ranges_of_the_transport_releases_have_steps(quantity, megapascals, below, above):
+    f = props.get("iapws-1995")
+    pressure = 1e6 * megapascals + np.array([0, 0, 1e3, 1e3])
+    temperature = [below, below + 0.01, above, above + 0.01]
+    state = f.state(pressure=pressure, temperature=temperature)
+    assert state.status_of(quantity).tolist() == 2 * ["ok", "out_of_range"]
+    assert state.status_of("prandtl")[[1, 3]].tolist() == 2 * ["out_of_range"]
+    alone = [getattr(f.state(pressure=p, temperature=T), quantity) for p, T in zip(pressure, temperature, strict=True)]
+    assert np.isnan(alone).tolist() == 2 * [False, True]

@@ -11,13 +11,43 @@ from rahmentafel import props
 from rahmentafel.schemas import FLUIDS, ZEROS, InputError
 from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.units import CELSIUS_ZERO
+from rahmentafel.schemas.vocabulary import FREE_ENERGIES, WITH_REFERENCE_STATE
 
 from .observations import fast_formulation
 
 
+def reference_shift(quantity: str, temperature: Floats, *, energy: float, entropy: float) -> Floats:
+    """What a change of the reference state adds to any quantity.
+
+    Args:
+        quantity: Its name. One that does not depend on the reference state is shifted by 0.
+        temperature: That of each state, in K. Only the Gibbs and the Helmholtz energy need it to be finite.
+        energy: What the change adds to the enthalpy, and so to the internal energy, in J/kg.
+        entropy: What it adds to the entropy, in J/(kg K).
+
+    Examples:
+        >>> reference_shift("gibbs_energy", np.array([300.0, 400.0]), energy=200e3, entropy=1e3).tolist()
+        [-100000.0, -200000.0]
+    """
+    if quantity in FREE_ENERGIES:
+        return np.asarray(energy - temperature * entropy)
+    constants = {"enthalpy": energy, "internal_energy": energy, "entropy": entropy}
+    return np.full(np.shape(temperature), constants.get(quantity, 0.0))
+
+
+def convention_shift(fluid: str, zero: str, quantity: str, temperature: Floats) -> Floats:
+    """What must be added to the standard's values of any quantity to give them the reference state ``zero``."""
+    if quantity not in WITH_REFERENCE_STATE:
+        return np.zeros(np.shape(temperature))
+    energy, entropy = (convention_offset(fluid, zero, name) for name in ("enthalpy", "entropy"))
+    return reference_shift(quantity, temperature, energy=energy, entropy=entropy)
+
+
 @cache
 def convention_offset(fluid: str, zero: str, quantity: str) -> float:
-    """What must be added to the standard's value to express it on the zero ``zero``."""
+    """`convention_shift` for the enthalpy, entropy or internal energy, for which it is a constant."""
+    if quantity in FREE_ENERGIES:
+        raise ValueError(f"The shift of {quantity} depends on the temperature. Call convention_shift.")
     standard = props.get(FLUIDS[fluid].standard)
     if zero in (standard.zero, "unknown"):
         return 0.0
@@ -31,7 +61,7 @@ def convention_offset(fluid: str, zero: str, quantity: str) -> float:
         triple = light.saturation(temperature=light.model.lowest_saturation).liquid
         values[zero] = at_ice_point - (triple.entropy if name == "entropy" else triple.internal_energy)
     if zero not in values:
-        raise InputError(f"The zero {zero!r} ({ZEROS[zero]}) is not known for {fluid}.")
+        raise InputError(f"The reference state {zero!r} ({ZEROS[zero]}) is not known for {fluid}.")
     return values[zero] - values[standard.zero]
 
 
