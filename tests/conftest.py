@@ -1,3 +1,4 @@
+import os
 import sys
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from hypothesis import settings
 from rahmentafel import validation
 from rahmentafel.cli import main
 
+os.environ["RAHMENTAFEL_OFFLINE"] = "1"  # no test may download from the real addresses
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
