@@ -11,6 +11,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from rahmentafel import archive, validation
+from rahmentafel.validation.models.reasons import Why
 
 PRESSURES = archive.load("kazavchinskii-1958-sigma-supercritical").query("temperature > 670 and value < 9e7")
 
@@ -48,7 +49,7 @@ def test_the_pressure_of_a_rough_density_is_found(spoil):
 
 def test_a_density_that_our_search_cannot_reach_is_not_the_models_failure():
     found = validation.score(lambda p, T: {"density": 1000.0}, PRESSURES.head(3)).residuals
-    assert (found["outcome"] == "out_of_range").all() and found["failure"].str.startswith("our search").all()
+    assert (found["outcome"] == "out_of_range").all() and set(found["failure"]) == {Why.NO_PRESSURE.words}
     refused = validation.score(lambda p, T: {"density": 1.0 if p < 2e5 else None}, PRESSURES.head(3)).residuals
     assert (refused["outcome"] == "failed").all()
 
@@ -127,7 +128,7 @@ def test_a_hanging_model_is_named_with_its_state(hang, capsys):
 
     model = validation.as_candidate(density, time_limit=0.6)
     found = validation.score(model, states(temperature=[300, 400, 500], pressure=1e5)).residuals
-    assert model.hang == "density did not return in 0.6 s at pressure = 100000 Pa, temperature = 400 K"
+    assert model.incidents[Why.HUNG].inputs["temperature"] == 400 and "in 0.6 s at pressure = 100000 Pa" in model.hang
     assert found["outcome"].tolist() == ["scored", "failed", "failed"]
     assert "density has not returned" in capsys.readouterr().err
 
@@ -135,7 +136,7 @@ def test_a_hanging_model_is_named_with_its_state(hang, capsys):
 def test_compiled_code_that_hangs_is_named_too():
     script = """
 import itertools
-from rahmentafel.validation.models import watch
+from rahmentafel.validation.models import timeout as watch
 watch._GRACE = 0.1
 with watch.Watch("mine", 0.2).calls() as call:
     call(lambda: sum(itertools.repeat(0)), {"temperature": 400.0})
@@ -149,7 +150,7 @@ with watch.Watch("mine", 0.2).calls() as call:
 def test_compiled_code_that_stops_the_process_fails_the_run(call, status):
     script = f"""
 import ctypes
-from rahmentafel.validation.models import watch
+from rahmentafel.validation.models import timeout as watch
 with watch.Watch("mine").calls() as call:
     call(lambda: {call}, dict(temperature=400.0))
 """

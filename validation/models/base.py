@@ -1,7 +1,7 @@
 """What is scored: a formulation or a user's model, behind one small interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from rahmentafel.schemas.text import TEXT
 from rahmentafel.schemas.vocabulary import INPUTS, OF_TEMPERATURE_ALONE
 
 from ..statespace.saturation import mix
+from .reasons import Reason, Why
+from .timeout import Incident
 
 Signature = tuple[str, tuple[str, ...]]
 """A quantity, and the inputs from which a model gives it."""
@@ -36,8 +38,8 @@ class _Pair(NamedTuple):
 class Prediction(_Pair):
     """Values in SI, and which points are out of range. Any other NaN counts as failed."""
 
-    reasons: Reasons | None = None
-    """Why a point has no value or, if it has one, by which detour it was found. None where there is nothing to say."""
+    why: Reasons | None = None
+    """The `Reason` why a point has no value or, if it has one, the detour by which it was found. Else None."""
 
     @staticmethod
     def outside(size: int) -> "Prediction":
@@ -52,47 +54,74 @@ class Prediction(_Pair):
     def take(self, at: Indices | slice) -> "Prediction":
         """Some of the points."""
         part = Prediction(self.values[at], self.out_of_range[at])
-        return part if self.reasons is None else part.explain(slice(None), self.reasons[at])
+        return part if self.why is None else part.explain(slice(None), self.why[at])
 
     def put(self, at: Indices | Mask | slice, part: "Prediction") -> None:
         """Replace some of the points."""
         self.values[at], self.out_of_range[at] = part
-        if part.reasons is not None or self.reasons is not None:
-            self.explain(at, part.reasons)
+        if part.why is not None or self.why is not None:
+            self.explain(at, part.why)
 
-    def explain(self, at: Indices | Mask | slice | int, reasons: Reasons | str | None) -> "Prediction":
-        """Record why some points have no value."""
-        if self.reasons is None:
-            self.reasons = np.full(self.values.size, None, dtype=object)
-        self.reasons[at] = reasons
+    def explain(self, at: Indices | Mask | slice | int, reasons: Reasons | Reason | Why | str | None) -> "Prediction":
+        """Record why some points have no value. A plain text becomes a reason of the kind ``OTHER``."""
+        if isinstance(reasons, str):
+            reasons = Reason(reasons) if isinstance(reasons, Why) else Reason(Why.OTHER, reasons)
+        if self.why is None:
+            self.why = np.full(self.values.size, None, dtype=object)
+        self.why[at] = reasons
         return self
 
     def with_values(self, values: Floats, *others: "Prediction") -> "Prediction":
         """Values that were derived from these, and from others. The first gap at a point explains it."""
         derived = Prediction(values, np.zeros(values.size, bool))
-        if self.reasons is not None:
-            derived.explain(slice(None), self.reasons)
+        if self.why is not None:
+            derived.explain(slice(None), self.why)
         for source in reversed((self, *others)):
             gaps = np.isnan(source.values)
             derived.out_of_range[gaps] = source.out_of_range[gaps]
-            if source.reasons is not None:
-                derived.explain(gaps, source.reasons[gaps])
+            if source.why is not None:
+                derived.explain(gaps, source.why[gaps])
         return derived
 
-    def lacking_for(self, reason: str) -> Mask:
-        """The points that have this reason."""
-        return np.zeros(self.values.size, bool) if self.reasons is None else np.asarray(self.reasons == reason)
+    def lacking_for(self, *kinds: Why | Reason) -> Mask:
+        """The points whose reason is of one of these kinds."""
+        if self.why is None:
+            return np.zeros(self.values.size, bool)
+        return np.array([reason in kinds or getattr(reason, "kind", None) in kinds for reason in self.why], bool)
+
+    def _column(self, chosen: Mask, text: Callable[[Reason], str], otherwise: Mask) -> "pd.Series[str]":
+        """A text for each chosen point that has a reason. Those marked ``otherwise`` get one even if they have none."""
+        codes, texts = otherwise.astype(np.intp), [None, text(Reason(Why.NO_VALUE))]
+        if self.why is not None:
+            at = np.flatnonzero(chosen)
+            known, distinct = pd.factorize(self.why[at])
+            codes[at] = np.where(known < 0, codes[at], known + len(texts))
+            texts += map(text, distinct)
+        return pd.Series(text_column(texts, codes))
 
     def explained(self) -> "pd.Series[str]":
-        """The reasons as a column, with one for every failed point."""
+        """The reasons for missing values in words, as a column. Every failed point has one."""
         missing = np.isnan(self.values)
-        codes, texts = np.where(missing & ~self.out_of_range, 1, 0), [None, "it gave no value"]
-        if self.reasons is not None:
-            at = np.flatnonzero(missing)
-            known, distinct = pd.factorize(self.reasons[at])
-            codes[at] = np.where(known < 0, codes[at], known + len(texts))
-            texts += [text.encode(errors="replace").decode() for text in distinct]
-        return pd.Series(text_column(texts, codes))
+        return self._column(missing, str, missing & ~self.out_of_range)
+
+    def kinds(self) -> "pd.Series[str]":
+        """The kinds of those reasons, as a column of the values of `Why`."""
+        missing = np.isnan(self.values)
+        return self._column(
+            missing, lambda reason: getattr(reason, "kind", Why.OTHER).value, missing & ~self.out_of_range
+        )
+
+    def detours(self) -> "pd.Series[str]":
+        """The detours by which values were found, in words, as a column."""
+        return self._column(~np.isnan(self.values), str, np.zeros(self.values.size, bool))
+
+    @property
+    def reasons(self) -> Reasons | None:
+        """`why` in words."""
+        if self.why is None:
+            return None
+        codes, distinct = pd.factorize(self.why)
+        return np.array([*map(str, distinct), None], dtype=object)[codes]
 
 
 class Candidate(ABC):
@@ -176,9 +205,22 @@ class Candidate(ABC):
         return self.of_temperature(quantity, inputs["temperature"])
 
     @property
+    def incidents(self) -> dict[Why, Incident]:
+        """The call that never returned, and the first that ended its process, if there were any."""
+        return {}
+
+    def _incident_text(self, kind: Why) -> str | None:
+        return f"{self.id} {self.incidents[kind]}" if kind in self.incidents else None
+
+    @property
     def hang(self) -> str | None:
         """A sentence on the call that never returned, if there was one."""
-        return None
+        return self._incident_text(Why.HUNG)
+
+    @property
+    def crash(self) -> str | None:
+        """A sentence on the first call that ended its process, if there was one."""
+        return self._incident_text(Why.CRASHED)
 
     def gives(self, quantity: str) -> bool:
         """Whether it can be scored on a quantity. The latent heat follows from the enthalpy."""

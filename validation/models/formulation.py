@@ -10,12 +10,9 @@ from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.vocabulary import INPUTS, OF_TEMPERATURE_ALONE
 
 from .base import Candidate, Prediction
+from .reasons import Why
 
-_STATUS_REASONS = {
-    "invalid": "it is not a physical state",
-    "ambiguous": "the inputs fit two states",
-    "not_converged": "no state was found",
-}
+_STATUS_REASONS = {"invalid": Why.INVALID, "ambiguous": Why.AMBIGUOUS, "not_converged": Why.NOT_CONVERGED}
 
 
 def _read(state: State, quantity: str) -> Prediction:
@@ -30,10 +27,10 @@ def _read(state: State, quantity: str) -> Prediction:
 
 
 class FormulationCandidate(Candidate):
-    """A formulation of ``props``."""
+    """A formulation of ``props``. With ``extrapolate`` it also answers outside its range."""
 
-    def __init__(self, formulation: Formulation) -> None:
-        self.formulation = formulation
+    def __init__(self, formulation: Formulation, extrapolate: bool = False) -> None:
+        self.formulation, self.extrapolate = formulation, extrapolate
         self.id, self.fluid, self.quantities = formulation.id, formulation.fluid, formulation.quantities
         self.temperature_scale, self.zero = formulation.temperature_scale, formulation.zero
         self.fitted_to = formulation.fitted_to
@@ -49,7 +46,7 @@ class FormulationCandidate(Candidate):
         self._by_pressure_alone = ("temperature", "latent_heat") if self.gives("latent_heat") else ()
 
     def _state(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
-        given: dict[str, Any] = {**inputs, "phase": phase}
+        given: dict[str, Any] = {**inputs, "phase": phase, "extrapolate": self.extrapolate}
         return _read(self.formulation.state(**given), quantity)
 
     def at_pressure(self, quantity: str, pressure: Floats, temperature: Floats, phase: str | None = None) -> Prediction:
@@ -64,7 +61,7 @@ class FormulationCandidate(Candidate):
 
     def of_temperature(self, quantity: str, temperature: Floats) -> Prediction:
         if quantity == "second_virial":
-            values = self.formulation.second_virial(temperature)
+            values = self.formulation.second_virial(temperature, extrapolate=self.extrapolate)
             return Prediction(values, np.isnan(values))
         return self._saturated(quantity, temperature=temperature)
 

@@ -11,12 +11,12 @@ from rahmentafel.props.roots import solve
 from rahmentafel.schemas.arrays import Floats, Indices
 
 from .base import Prediction
+from .reasons import Why
 
-EXTRAPOLATED = "extrapolated to the saturation line, beside which it gives no value"
 _WIDEST_STEP = 0.02
-"""A larger step in density is a change of phase, and not rounding or the seam of two equations."""
+"""A larger step in density is a change of phase, and not rounding or the boundary between two equations."""
 _CLEARANCE = 1e-5
-"""How far from its saturation line a model is asked, as some refuse the line itself."""
+"""How far from its saturation line a model is called, as some refuse the line itself."""
 _WINDOW, _WIDE_WINDOW = 0.01, 0.05
 
 
@@ -62,8 +62,8 @@ def _bisect_pressure(density_at: OnIsotherms, density: Floats, start: Floats, at
     result = at_start.with_values(np.where(reached, high, np.nan))
     ours = ~reached & (np.isfinite(at_start.values) | np.isnan(start))
     result.out_of_range[ours] = True
-    result.explain(ours, "our search found no pressure at which it has this density")
-    return result.explain(ours & crossed, "this density lies inside its two-phase region").explain(reached, None)
+    result.explain(ours, Why.NO_PRESSURE)
+    return result.explain(ours & crossed, Why.TWO_PHASE).explain(reached, None)
 
 
 def _jump(value_at: OnIsotherms, low: Floats, high: Floats, at: Indices, gap_is_low: bool) -> tuple[Floats, Floats]:
@@ -90,7 +90,7 @@ def beside_the_jump(value_at: OnIsotherms, boiling: Floats, phase: str) -> Predi
         across = _across_the_gap(value_at, boiling[at], phase, at)
         bridged = np.isfinite(across)
         result.values[at[bridged]] = across[bridged]
-        result.explain(at[bridged], EXTRAPOLATED)
+        result.explain(at[bridged], Why.EXTRAPOLATED)
     return result
 
 
@@ -103,6 +103,6 @@ def _across_the_gap(value_at: OnIsotherms, boiling: Floats, phase: str, at: Indi
     line = np.where(has_both_edges, (lower + upper) / 2, boiling)
     near = upper * (1 + _CLEARANCE) if phase == "liquid" else lower * (1 - _CLEARANCE)
     is_clear = near > line if phase == "liquid" else near < line
-    # A model of one phase that reaches the line needs no extrapolation, but is asked at the line.
+    # A model of one phase that reaches the line needs no extrapolation, but is called at the line.
     near = np.where(is_clear, near, line)
     return 2 * value_at(near, at).values - value_at(2 * near - line, at).values

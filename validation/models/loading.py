@@ -1,14 +1,14 @@
 """Users' own models: a plain function, a small object, a library, a CoolProp back end, or a fitted equation."""
 
 import importlib
-import importlib.util
 import os
+import pickle
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext, redirect_stdout, suppress
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -20,17 +20,25 @@ from rahmentafel.schemas.errors import require_known
 from ..common.observations import fast_formulation
 from ..common.synonyms import quantity_named
 from .base import Candidate, Signature
-from .calling import UserFunction, entry_names, pick
+from .calling import UserFunction
+from .exits import failing_on_exit
 from .formulation import FormulationCandidate
 from .libraries import load_library
+from .tasks import ProcessEnded
 from .timeout import Watch
 from .user import UserModel
+from .worker import Worker, module_from_file, recipe_for, start_method
 
 __all__ = ["UserModel", "as_candidate", "load_model"]
 
 _SCORED = tuple(name for name in QUANTITIES if name != "temperature")
-_RETURNED = (*QUANTITIES, "quality")
-_METHOD = re.compile(rf"({'|'.join(_RETURNED)})(?:_(?i:rho|[ptdhsxq]){{1,2}})?")
+_RETURNED = (*QUANTITIES, "quality", "region")
+_OFTEN_HELPERS = (
+    *("latent_heat", "surface_tension", "isobaric_expansivity", "isothermal_compressibility", "gibbs_energy"),
+    *("helmholtz_energy", "kinematic_viscosity", "thermal_diffusivity", "prandtl"),
+)
+"""A method of such a name whose parameters fix no state, as ``prandtl(cp, mu, k)``, is left out and is no error."""
+_METHOD = re.compile(rf"({'|'.join(_RETURNED)})(?:_(?i:rho|[ptdhsuxq]){{1,2}})?")
 _PROBES = {"water": ((1e5, 300.0), (1e5, 500.0), (25e6, 800.0)), "co2": ((1e5, 300.0), (10e6, 280.0), (25e6, 600.0))}
 
 Offer = tuple[str, UserFunction]
@@ -38,24 +46,22 @@ Offer = tuple[str, UserFunction]
 
 
 class SilentModelError(InputError):
-    """A function raised or hung whenever it was tried, so that not even its quantity is known."""
+    """A function raised or crashed whenever it was tried, so that not even its quantity is known."""
 
 
 def _recorded_quantities(function: UserFunction, fluid: str) -> list[str] | None:
     """The quantities in the record that a function returns at a few ordinary states; None if it returns nothing."""
-    records = []
-    with redirect_stdout(sys.stderr):
-        for pressure, temperature in _PROBES[fluid]:
-            state = fast_formulation(fluid).state(pressure=pressure, temperature=temperature)
-            names = ("pressure", "temperature", "density") if function.forward else function.inputs[0]
-            records.append(function.raw({name: 0.5 if name == "quality" else getattr(state, name) for name in names}))
-    if all(record is None for record in records):
+    names = ("pressure", "temperature", "density") if function.forward else function.inputs[0]
+    states = [fast_formulation(fluid).state(pressure=p, temperature=T) for p, T in _PROBES[fluid]]
+    probes = [{name: 0.5 if name == "quality" else getattr(state, name) for name in names} for state in states]
+    records = function.contents(_RETURNED, probes)
+    if not records:
         return None
-    given = [name for name in _RETURNED if any(pick(record, name) is not None for record in records)]
+    given = [name for name in _RETURNED if any(name in record.quantities for record in records)]
     quantities = [name for name in given if any(name not in inputs for inputs in function.inputs)]
-    if not any(isinstance(record, props.State) for record in records):  # ours compute each quantity on demand
+    if not any(record.is_lazy for record in records):
         function.shared = tuple(quantities)
-        function.entries = tuple(dict.fromkeys(name for record in records for name in entry_names(record)))
+        function.entries = tuple(dict.fromkeys(name for record in records for name in record.entries))
     return quantities
 
 
@@ -66,10 +72,14 @@ def _methods(model: Any, name: str, watch: Watch) -> Iterator[Offer]:
         method = getattr(model, attribute, None) if match else None
         if match is None or not callable(method):
             continue
-        is_strict = attribute in _SCORED and attribute != "latent_heat"
+        is_strict = attribute in _SCORED and attribute not in _OFTEN_HELPERS
         with nullcontext() if is_strict else suppress(InputError):
-            function = UserFunction(method, f"{name}.{attribute}", watch)
-            if function.inputs == (("pressure",),) and match[1] not in ("temperature", "latent_heat"):
+            function = UserFunction(method, f"{name}.{attribute}", watch, attribute)
+            if function.inputs == (("pressure",),) and match[1] not in (
+                "temperature",
+                "latent_heat",
+                "surface_tension",
+            ):
                 raise function.not_understood()
             function.forward &= attribute in _SCORED or function.inputs == (("pressure", "temperature"),)
             yield match[1], function
@@ -85,7 +95,8 @@ def _plain_function(
     target = getattr(model, "state", model)
     if not callable(target):
         raise InputError(f"{name} is not a model. Give a function, or an object with methods such as density().")
-    function = UserFunction(target, name if target is model else f"{name}.state", watch)
+    attribute = "" if target is model else "state"
+    function = UserFunction(target, f"{name}.{attribute}" if attribute else name, watch, attribute)
     if stated := quantity or getattr(model, "quantity", None):
         return [(require_known("quantity", stated, _RETURNED), function)]
     recorded = _recorded_quantities(function, fluid)
@@ -94,8 +105,9 @@ def _plain_function(
     if recorded or named:
         return [(require_known("quantity", key, _RETURNED), function) for key in recorded or [str(named)]]
     if watch.hang:
-        raise CheckError(f"{watch.hang}.")
+        raise CheckError(f"{name} {watch.hang}.")
     raised = f" When tried, it raised {function.last_error}" if function.last_error else ""
+    raised = f" When tried, it {watch.crash}." if watch.crash else raised
     raise (SilentModelError if recorded is None else InputError)(
         f"Cannot tell which quantity {name} gives. Name the function after it (def density(...)), set its "
         f"attribute quantity, or return a dict such as {{'density': ...}}.{raised}"
@@ -105,7 +117,7 @@ def _plain_function(
 def _state_beside_methods(model: Any, name: str, fluid: str, watch: Watch) -> list[Offer]:
     """What ``state`` adds to the named methods. It is tested and guarded, but only the methods are scored."""
     try:
-        function = UserFunction(model.state, f"{name}.state", watch)
+        function = UserFunction(model.state, f"{name}.state", watch, "state")
     except InputError:
         return []
     quantities = _recorded_quantities(function, fluid) or []
@@ -140,18 +152,14 @@ def _import(reference: str) -> Any:
     if folder not in sys.path:
         sys.path.append(folder)
     try:
-        with redirect_stdout(sys.stderr):
-            if not where.endswith(".py"):
-                module = importlib.import_module(where)
+        with redirect_stdout(sys.stderr), failing_on_exit(lambda: f"{reference} ended the process as it was loaded."):
+            if where.endswith(".py"):
+                module = module_from_file(f"_user_model_{Path(where).stem}", where)
             else:
-                spec = importlib.util.spec_from_file_location(f"_user_model_{Path(where).stem}", where)
-                if spec is None or spec.loader is None:
-                    raise ImportError("not a Python file")
-                module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-                spec.loader.exec_module(module)
+                module = importlib.import_module(where)
             found = reduce(getattr, filter(None, attribute.split(".")), module)
             return found() if isinstance(found, type) else found
-    except (Exception, SystemExit) as error:
+    except (Exception, SystemExit, ProcessEnded) as error:
         raise InputError(f"Cannot load the model {reference}: {type(error).__name__}: {error}") from error
 
 
@@ -196,6 +204,21 @@ def load_model(reference: str, fluid: str | None = None) -> Any:
     return _import(reference) if ":" in reference or reference.endswith(".py") else _formulation(reference)
 
 
+def _runs_users_code(reference: str) -> bool:
+    """Whether a text names a Python model or a library, and not a formulation or a back end of CoolProp."""
+    is_ours = (
+        reference.lower().endswith(".json") or reference.startswith(("coolprop:", "CoolProp:")) or "::" in reference
+    )
+    return not is_ours and (":" in reference or reference.endswith(".py"))
+
+
+def _worker_by_name(reference: str, time_limit: float | None) -> Worker:
+    worker = Worker(reference, time_limit, pickle.dumps(partial(load_model, reference)))
+    if start_method() == "spawn":  # it loads the model before we do, in case that ends the process
+        worker.start()
+    return worker
+
+
 def as_candidate(
     model: Any,
     *,
@@ -204,6 +227,7 @@ def as_candidate(
     name: str | None = None,
     default_quantity: str | None = None,
     time_limit: float | None = None,
+    isolate: bool | None = None,
 ) -> Candidate:
     """Make anything scorable.
 
@@ -214,9 +238,11 @@ def as_candidate(
         quantity: What a plain function returns.
         name: Its id in the results.
         default_quantity: What a plain function returns if nothing else tells.
-        time_limit: The seconds that one call may take. A call that takes longer is ended, and the model is not asked
-            again. Compiled code cannot be interrupted, so there the process ends. Without a limit, such a call is
-            only named on standard error.
+        time_limit: The seconds that one call may take. A call that takes longer is ended, and the model is not called
+            again. Without a limit, such a call is only named on standard error.
+        isolate: Whether the model runs in a worker process, where a crash costs only one state. By default it does if
+            it is given by name. With True, so does a module or an object that can be pickled. Any other object runs
+            in this process, which ends if compiled code crashes or exceeds the time limit.
 
     Returns:
         The model behind the interface that `score`, `compare` and the checks use.
@@ -231,8 +257,11 @@ def as_candidate(
         ('density', 'specific_volume', 'compressibility_factor', 'pressure')
     """
     fluid = find_fluid(fluid) if fluid else None
+    worker = None
     if isinstance(model, str | os.PathLike):
         reference = os.fspath(model)
+        if isolate is not False and _runs_users_code(reference):
+            worker = _worker_by_name(reference, time_limit)
         model = load_model(reference, fluid)
         if not isinstance(model, props.Formulation | Candidate):
             name = name or getattr(model, "id", None) or Path(reference).name
@@ -240,6 +269,11 @@ def as_candidate(
         return model
     if isinstance(model, props.Formulation):
         return FormulationCandidate(replace(model, id=name) if name else model)
+
     label = str(name or getattr(model, "id", None) or getattr(model, "__name__", type(model).__name__))
     fluid = find_fluid(getattr(model, "fluid", None) or fluid or "water")
-    return _user_model(model, label, fluid, quantity, default_quantity, Watch(label, time_limit))
+    if isolate and worker is None and (recipe := recipe_for(model)):
+        worker = Worker(label, time_limit, recipe)
+    if worker:
+        worker.name, worker.model = label, model
+    return _user_model(model, label, fluid, quantity, default_quantity, worker or Watch(label, time_limit))

@@ -1,4 +1,4 @@
-"""Names a call of a user's model that does not return, and ends it if there is a time limit."""
+"""Makes the calls of a user's model in our own process, and ends one that does not return."""
 
 import _thread
 import faulthandler
@@ -6,9 +6,11 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import dataclass
+from functools import partial
 from types import FunctionType
 from typing import Any
 
@@ -17,6 +19,8 @@ import numpy as np
 from rahmentafel.schemas import QUANTITIES, InputError
 
 from .exits import failing_on_exit
+from .reasons import Reason, Why
+from .tasks import Function, Inputs, Overdue, ProcessEnded, Task
 
 NOTICE_AFTER = 10.0
 """Seconds after which a call is named on standard error."""
@@ -27,10 +31,6 @@ _SIGNAL = signal.Signals["SIGBREAK" if sys.platform == "win32" else "SIGUSR1"]
 
 Caller = Callable[[Callable[[], Any], Mapping[str, Any]], Any]
 """Takes a call to make, and the inputs that it is made with."""
-
-
-class Overdue(BaseException):
-    """Ends a call that took too long. It is no `Exception`, so that the model does not catch it."""
 
 
 def state_text(inputs: Mapping[str, Any]) -> str:
@@ -49,19 +49,98 @@ def state_text(inputs: Mapping[str, Any]) -> str:
     return ", ".join(parts)
 
 
-@dataclass
+def points_in(inputs: Inputs) -> int:
+    """How many states one call is given."""
+    return max(map(np.size, inputs.values()))
+
+
+@dataclass(frozen=True)
+class Incident:
+    """A call that did not return within ``seconds``, or that ended its process."""
+
+    reason: Reason
+    inputs: Inputs
+    seconds: float | None = None
+
+    def __str__(self) -> str:
+        within = f" in {self.seconds:g} s" if self.seconds else ""
+        return f"{self.reason}{within} at {state_text(self.inputs)}"
+
+
+@dataclass(eq=False)
 class Watch:
-    """Watches the calls of one model. ``hang`` describes the call that ran into the time limit, in seconds."""
+    """Makes the calls of one model, and keeps the first ``hang`` and ``crash``. The time limit is in seconds."""
 
     name: str
     time_limit: float | None = None
-    hang: str | None = None
+    hang: Incident | None = None
+    crash: Incident | None = None
     has_returned: bool = False
     """Whether a call has ended. The first may import or compile, and so gets the whole limit even on arrays."""
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < 1e6:
             raise InputError(f"The time limit must be a positive number of seconds, not {self.time_limit:g}.")
+
+    def patience(self, points: int) -> float:
+        """The seconds after which a call is named on standard error."""
+        return min(NOTICE_AFTER, (self.time_limit or np.inf) / 3) + points * _SECONDS_A_POINT
+
+    def deadline(self, points: int) -> float:
+        """The seconds after which a call is ended. One on arrays is ended early, and repeated point by point."""
+        if self.time_limit is None:
+            return np.inf
+        return (
+            self.patience(points) if points > 1 and self.has_returned else max(self.patience(points), self.time_limit)
+        )
+
+    def name_slow_call(self, inputs: Inputs, seconds: float) -> None:
+        """Tell the user, who may not want to wait."""
+        message = f"{self.name} has not returned for {seconds:.0f} s at {state_text(inputs)}."
+        print(f"Warning: {message}", file=sys.stderr, flush=True)
+
+    def note_hang(self, inputs: Inputs) -> None:
+        """After a hang at a single state, the model is not called again."""
+        if points_in(inputs) == 1:
+            self.hang = Incident(Reason(Why.HUNG), inputs, self.time_limit)
+
+    def note_crash(self, inputs: Inputs, reason: Reason) -> None:
+        """A crash on arrays may only mean that the function is not vectorised."""
+        if points_in(inputs) == 1 and self.crash is None:
+            self.crash = Incident(reason, inputs)
+
+    def run(self, task: Task, function: Function, attribute: str, calls: Sequence[Inputs]) -> list[Any]:
+        """For each call, the result of the task, or the `Reason` why it has none.
+
+        Args:
+            task: What is done with the function at each of the ``calls``.
+            function: The function, as this process has it.
+            attribute: Its name in the model, by which another process finds it.
+            calls: The inputs of each call.
+        """
+        return self.run_here(task, function, calls)
+
+    def run_here(self, task: Task, function: Function, calls: Sequence[Inputs]) -> list[Any]:
+        """`run`, in our own process."""
+        with (
+            redirect_stdout(sys.stderr),
+            warnings.catch_warnings(action="ignore"),
+            np.errstate(all="ignore"),
+            self.calls(points_in(calls[0])) as caller,
+        ):
+            return [self._outcome(caller, partial(task, function, inputs), inputs) for inputs in calls]
+
+    def _outcome(self, caller: Caller, call: Callable[[], Any], inputs: Inputs) -> Any:
+        if self.hang:
+            return Reason(Why.NOT_CALLED)
+        try:
+            return caller(call, inputs)
+        except Overdue:
+            return Reason(Why.HUNG)
+        except ProcessEnded as ending:
+            reason = Reason(Why.CRASHED, str(ending))
+            self.note_crash(inputs, reason)
+            return reason
 
     @contextmanager
     def calls(self, size: int = 1) -> Iterator[Caller]:
@@ -94,7 +173,6 @@ class _Shift:
     def __init__(self, watch: Watch, size: int) -> None:
         self.watch, self.size = watch, size
         self.limit = watch.time_limit or np.inf
-        self.notice = min(NOTICE_AFTER, self.limit / 3)
         self.may_end = watch.time_limit is not None and threading.current_thread() is threading.main_thread()
         self.over = threading.Event()
         self.current: tuple[float, Mapping[str, Any]] | None = None
@@ -132,7 +210,7 @@ class _Shift:
 
     def patrol(self) -> None:
         noticed = seen = None
-        while not self.over.wait(self.notice / 10):
+        while not self.over.wait(self.watch.patience(0) / 10):
             current = self.current
             if self.may_end and (current is None or current is not seen):
                 self.put_off_last_resort()
@@ -140,16 +218,11 @@ class _Shift:
             if current is None:
                 continue
             started, inputs = current
-            waited, points = time.monotonic() - started, max(map(np.size, inputs.values()))
-            patience = self.notice + points * _SECONDS_A_POINT
-            if waited > patience and current is not noticed:
+            waited, points = time.monotonic() - started, points_in(inputs)
+            if waited > self.watch.patience(points) and current is not noticed:
                 noticed = current
-                message = f"{self.watch.name} has not returned for {waited:.0f} s at {state_text(inputs)}."
-                print(f"Warning: {message}", file=sys.stderr, flush=True)
-            if self.may_end and waited > (
-                patience if points > 1 and self.watch.has_returned else max(patience, self.limit)
-            ):
-                if points == 1:
-                    self.watch.hang = f"{self.watch.name} did not return in {self.limit:g} s at {state_text(inputs)}"
+                self.watch.name_slow_call(inputs, waited)
+            if self.may_end and waited > self.watch.deadline(points):
+                self.watch.note_hang(inputs)
                 self.overdue = current
                 self._interrupt()

@@ -16,11 +16,11 @@ from .base import Candidate, Prediction, Signature
 from .calling import UserFunction
 from .formulation import FormulationCandidate
 from .inversion import beside_the_jump, pressure_at
-from .timeout import Watch
+from .reasons import Why
+from .timeout import Incident, Watch
 
 FROM_DENSITY = ("density", "specific_volume", "compressibility_factor", "pressure")
 """What a model is scored on if it gives a density or a volume."""
-BY_QUALITY = "saturated states taken from its function of quality"
 
 
 def _limits(source: object, name: str) -> tuple[float, float]:
@@ -59,15 +59,15 @@ class UserModel(Candidate):
         return next(filter(None, (function.last_error for function in functions)), None)
 
     @property
-    def hang(self) -> str | None:
-        return self._watch.hang
+    def incidents(self) -> dict[Why, Incident]:
+        return {incident.reason.kind: incident for incident in (self._watch.hang, self._watch.crash) if incident}
 
     @property
     def _standard(self) -> FormulationCandidate:
         return FormulationCandidate(props.get(FLUIDS[self.fluid].standard))
 
     def _in_range(self, **inputs: Floats) -> tuple[dict[str, Floats], Prediction]:
-        """The inputs with NaN beyond the declared range, so that the model is not asked there; and those points."""
+        """The inputs with NaN beyond the declared range, so that the model is not called there; and those points."""
         outside = np.zeros(next(iter(inputs.values())).size, bool)
         for name in self._limits.keys() & inputs.keys():
             lowest, highest = self._limits[name]
@@ -106,7 +106,7 @@ class UserModel(Candidate):
                 return answer.with_values(answer.values**power)
         density = self._standard.evaluate("density", phase, pressure=pressure, temperature=temperature).values
         lacking = np.isnan(density) & np.isfinite(pressure + temperature)
-        return Prediction(density, lacking).explain(lacking, "today's standard gives no density to pass to it")
+        return Prediction(density, lacking).explain(lacking, Why.NO_DENSITY)
 
     def _pressure(self, temperature: Floats, density: Floats) -> Prediction:
         if function := self._functions.get("pressure"):
@@ -142,7 +142,7 @@ class UserModel(Candidate):
         if (quantity, ("temperature", "quality")) in self._by_signature:
             quality = np.full(temperature.size, float(phase == "vapour"))
             answer = self.evaluate(quantity, temperature=temperature, quality=quality)
-            answer.explain(np.isfinite(answer.values), BY_QUALITY)
+            answer.explain(np.isfinite(answer.values), Why.BY_QUALITY)
         elif function and (function.takes("phase") or function.takes("density")):
             side = line.values * (1 + (1e-7 if phase == "liquid" else -1e-7))
             answer = self.at_pressure(quantity, side, temperature, phase)

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.inversion import EXTRAPOLATED
-from ..models.user import BY_QUALITY
+from ..models.reasons import Why
 from ..scoring.provenance import BY_DOUGLAS, is_built_in
 
 METHOD = "revision 1"
@@ -37,8 +36,8 @@ _DATA_DIGESTS = {
 """The `pairs.row_digests` of the archive of release 0.1, summed by dataset and quantity."""
 _SINCE = {
     BY_DOUGLAS: "the conversion of IPTS-48 above 630 °C was corrected",
-    EXTRAPOLATED: "saturated states are found in another way",
-    BY_QUALITY: "saturated states are found in another way",
+    Why.EXTRAPOLATED.words: "saturated states are found in another way",
+    Why.BY_QUALITY.words: "saturated states are found in another way",
 }
 _CONVERSION = re.compile(r"converted from \S+ to [\w-]+")
 

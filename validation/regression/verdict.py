@@ -123,7 +123,7 @@ def _error(model: Candidate, result: Result, readings: list[Snapshot]) -> list[B
     error = fatal_error(model, values, [failed[failed["formulation"] == model.id], *map(_failed_on_grid, readings)])
     if error is None and not values:
         error = "it computed nothing: every state is outside the range that it declares"
-    return [BaselineFinding(model.id, "", "", BaselineStatus.error, error)] if error else []
+    return [BaselineFinding(model.id, "", "", BaselineStatus.error, str(error))] if error else []
 
 
 def _grid_warnings(readings: Iterable[Snapshot], given: Sequence[str]) -> list[str]:
