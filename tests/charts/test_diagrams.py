@@ -69,5 +69,5 @@ def test_what_cannot_be_drawn_is_refused():
     with pytest.raises(InputError, match="entropy and enthalpy"):
         validation.plot_diagram("ifc-1967", states=pd.DataFrame({"pressure": [1e5]}))
     other_zero = props.get("meyer-pittroff-1973").state(pressure=1e6, temperature=300)
-    with pytest.raises(InputError, match="another zero"):
+    with pytest.raises(InputError, match="another reference state"):
         validation.plot_diagram("span-wagner-1996", states=other_zero)
