@@ -7,6 +7,7 @@ import pandas as pd
 
 from rahmentafel.schemas.arrays import Floats
 
+from ..common.round_values import decades_between, multiples_between, steps_near
 from ..common.units import UnitSystem
 
 WIDTH, HEIGHT = 720, 560
@@ -16,17 +17,14 @@ _HALF_A_PIXEL = 0.5
 def round_steps(low: float, high: float, count: int) -> Floats:
     """About ``count`` round values between two limits, at steps of 1, 2 or 5 times a power of ten."""
     rough = (high - low) / count
-    steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
-    step = steps[np.argmin(np.abs(np.log(steps / rough)))]
-    return np.asarray(step * np.arange(np.ceil(low / step), np.floor(high / step) + 1))
+    steps = steps_near(rough)
+    return multiples_between(low, high, steps[np.argmin(np.abs(np.log(steps / rough)))])
 
 
 def round_multiples(low: float, high: float, count: int) -> Floats:
     """At most about ``count`` round values between two limits, nearly even in the logarithm."""
-    powers = 10 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
     for digits in ((1, 2, 5), (1, 3), (1,)):
-        values = np.outer(powers, digits).ravel()
-        values = values[(values >= low) & (values <= high * (1 + 1e-9))]
+        values = decades_between(low, high, digits)
         if values.size <= count:
             break
     return values

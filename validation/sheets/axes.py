@@ -1,4 +1,4 @@
-"""The temperatures and pressures of a steam table: those that were asked for, or round numbers in its units."""
+"""The temperatures and pressures of a steam table: those that the user gives, or round numbers in its units."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,10 +7,10 @@ from rahmentafel.props import Formulation
 from rahmentafel.schemas import FLUIDS, InputError, convert_temperature
 from rahmentafel.schemas.arrays import Floats, as_floats
 
+from ..common.round_values import decades_between, multiples_between, steps_near
 from ..common.units import UnitSystem
 
 MAX_STATES = 2_000_000
-_STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500)
 
 
 def given_axis(values: ArrayLike, quantity: str) -> Floats:
@@ -23,13 +23,14 @@ def given_axis(values: ArrayLike, quantity: str) -> Floats:
 
 def _round_temperatures(system: UnitSystem, lowest: float, highest: float, most: int) -> Floats:
     low, high = system.from_si([lowest, highest], "temperature")
-    step = next((step for step in _STEPS if (high - low) / step <= most), _STEPS[-1])
-    return system.to_si(step * np.arange(np.ceil(low / step), np.floor(high / step) + 1), "temperature")
+    finest = max((high - low) / most, 1)
+    step = next(step for step in steps_near(finest) if step >= finest)
+    return system.to_si(multiples_between(low, high, step), "temperature")
 
 
 def _round_pressures(system: UnitSystem, lowest: float, highest: float, leading: tuple[float, ...]) -> Floats:
-    pressures = system.to_si(np.outer(10.0 ** np.arange(-9, 10), leading).ravel(), "pressure")
-    return np.asarray(pressures[(pressures >= lowest * (1 - 1e-12)) & (pressures <= highest * (1 + 1e-12))])
+    low, high = system.from_si([lowest, highest], "pressure")
+    return system.to_si(decades_between(low, high, leading), "pressure")
 
 
 def _ends_of_line(formulation: Formulation, by: str, scale: str) -> Floats:
