@@ -19,7 +19,7 @@ from rahmentafel.schemas.arrays import Floats, Indices
 from rahmentafel.schemas.vocabulary import INPUTS
 
 from ..models.base import Prediction
-from .decoding import decode
+from .formats.decoding import decode
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
 STATE = "state"

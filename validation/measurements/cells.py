@@ -13,7 +13,7 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
 
-from .columns import Column
+from .raw_table import Column
 
 EMPTY = (
     *("", "-", "--", "---", "–", "—", "...", "…", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none"),

@@ -11,9 +11,9 @@ from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
 
 from .cells import decimal_mark, last_digit, parse_cells
-from .columns import NO_RESULT, Column, Grid
-from .layout import Measure, columns_of
+from .column_layout import Measure, columns_of
 from .options import Options
+from .raw_table import NO_RESULT, Column, Grid
 
 MOST_LISTED = 10
 MEND = "Mend the file, or pass --skip-bad-cells."

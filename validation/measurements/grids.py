@@ -13,12 +13,12 @@ import pyarrow.parquet as pq
 
 from rahmentafel.schemas import InputError
 
-from .columns import Column, Grid, check_size
-from .decoding import decode
-from .finding.delimited import from_text
-from .finding.frames import from_frame
-from .finding.heading import NumberedRow
+from .formats.decoding import decode
+from .formats.frame import from_frame
+from .formats.text import from_text
+from .guessing.heading import NumberedRow
 from .options import MAX_UNPACKED_BYTES, Options
+from .raw_table import Column, Grid, check_size
 from .sources import Readable, Source, opened
 
 __all__ = ["Column", "Grid", "NumberedRow", "find_table", "from_parquet", "from_source", "from_text", "from_workbook"]
@@ -39,7 +39,7 @@ def _workbook_format(content: bytes) -> str:
 
 def from_workbook(path: Path | bytes, options: Options, notes: list[str]) -> Grid:
     """The named sheet of an xlsx, xls or ods workbook, or else the first visible one that has a header."""
-    from .finding import workbooks
+    from .formats import workbook as workbooks
 
     readers = {"xlsx": workbooks.xlsx_sheets, "xls": workbooks.xls_sheets, "ods": workbooks.ods_sheets}
     content, format = path if isinstance(path, bytes) else path.read_bytes(), "xlsx"

@@ -20,7 +20,7 @@ from ..common.synonyms import (
     WORD,
     words_of,
 )
-from .notation import plain, take_power, take_scale
+from .header_cleanup import plain, take_power, take_scale
 
 COORDINATES = ("temperature", "pressure")
 PRESSURES = ("pressure", "vapour_pressure")

@@ -13,11 +13,11 @@ from rahmentafel.schemas.arrays import Mask
 from rahmentafel.schemas.text import TEXT
 
 from ..common.synonyms import phase_named
-from .columns import Column, Grid
+from .column_layout import ColumnLayout
 from .conversion import MOST_LISTED, Faults
-from .layout import ColumnLayout
+from .guessing.overrides import TITLE
 from .options import Options
-from .overrides import TITLE
+from .raw_table import Column, Grid
 from .substances import names_other_substance, subject_of
 
 _SUMMARY_ROWS = ("total", "sum", "summe", "mean", "average", "mittelwert", "median", "min", "max", "std", "stdev")

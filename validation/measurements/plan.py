@@ -6,12 +6,12 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
 from ..common.synonyms import DIFFERENCES, words_of
-from .columns import Column, Grid
+from .column_layout import ColumnLayout, Measure
+from .guessing.column_roles import resembles, resolve_columns
+from .guessing.overrides import advice
 from .headers import COORDINATES, ends_in_property_unit
-from .layout import ColumnLayout, Measure
-from .meanings import resembles, resolve_columns
 from .options import Options
-from .overrides import advice
+from .raw_table import Column, Grid
 
 __all__ = ["Measure", "Plan", "make_plan", "plan_from"]
 

@@ -7,11 +7,11 @@ import numpy as np
 from rahmentafel.schemas.arrays import Mask
 
 from ..common.synonyms import words_of
-from .columns import Grid
-from .layout import ColumnLayout, Measure
-from .locating import Place
+from .column_layout import ColumnLayout, Measure
 from .plan import Plan, unknown_properties
-from .rows import Rows
+from .raw_table import Grid
+from .row_states import Rows
+from .state_rules import Place
 
 
 def mentions(grid: Grid, *words: str) -> bool:

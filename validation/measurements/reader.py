@@ -11,10 +11,11 @@ from rahmentafel.schemas.errors import require_known
 
 from ..common.observations import complete, constant_text
 from ..common.synonyms import LABELS
-from . import grids, tables
-from .columns import Grid
+from . import grids
+from . import to_observations as tables
 from .labels import fluid_mentioned
 from .options import MAX_XML_BYTES, MeasurementNote, Options
+from .raw_table import Grid
 from .sources import Readable, Source, check_bytes, opened
 from .thermoml import from_thermoml, is_thermoml
 

@@ -10,21 +10,21 @@ from rahmentafel.schemas.arrays import Indices, Mask
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
 from ..common.observations import column, complete
-from .columns import Grid
+from .column_layout import ColumnLayout, Measure, columns_of
 from .conversion import Converter
-from .finding.frames import from_frame
+from .formats.frame import from_frame
 from .grids import from_source
+from .guessing.column_roles import resolve_columns
 from .headers import COORDINATES
 from .labels import fluid_rows, phase_names, stated_zero, summary_rows
-from .layout import ColumnLayout, Measure, columns_of
-from .meanings import resolve_columns
 from .options import Options
-from .own import own_table
+from .passthrough import own_table
+from .raw_table import Grid
 from .reader import thermoml_content
-from .rows import Rows
+from .row_states import Rows
 from .sources import Readable, opened
-from .tables import from_export, is_export, printed_unit
 from .thermoml import from_thermoml
+from .to_observations import from_export, is_export, printed_unit
 
 
 @dataclass(frozen=True)

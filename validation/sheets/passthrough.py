@@ -10,7 +10,7 @@ from rahmentafel.schemas.text import TEXT
 
 from ..measurements import StateSheet
 from ..measurements.cells import parse_numbers
-from ..measurements.columns import Column
+from ..measurements.raw_table import Column
 
 _LABEL = re.compile(r"\b(label|tag|name|point|state|stream|station|node|id|no|nr|pos|punkt|bezeichnung)\b", re.I)
 _NO_LABEL = re.compile(r"phase|fluid|substance|status|formulation|scale|zero|unit|comment|remark", re.I)

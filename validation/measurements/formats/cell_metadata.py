@@ -10,7 +10,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 
 from rahmentafel.schemas import InputError
 
-from ..columns import check_size
+from ..raw_table import check_size
 
 Place = tuple[int, int]
 """A row and a column, both from 1."""

@@ -10,10 +10,10 @@ from rahmentafel.schemas.arrays import Floats, Mask
 from rahmentafel.schemas.text import TEXT
 
 from ..common.synonyms import words_of
-from .columns import Column
+from .column_layout import ColumnLayout, Measure
 from .conversion import Converter, Reading
 from .labels import read_phases, stated_scale
-from .layout import ColumnLayout, Measure
+from .raw_table import Column
 from .saturation import Line
 
 _SENSOR_ERROR = 0.05

@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from .columns import Grid
-from .headers import COORDINATES, is_unit_of
-from .layout import Measure
+from ..column_layout import Measure
+from ..headers import COORDINATES, is_unit_of
+from ..raw_table import Grid
 from .overrides import advice
 
 

@@ -12,17 +12,17 @@ from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS, OPTIONAL_COLUMNS
 
 from ..common.observations import constant_text
 from .cells import parse_cells
-from .columns import Grid
+from .column_layout import ColumnLayout, Measure
 from .conversion import Converter, Reading
+from .guessing.column_roles import resolve_columns
 from .labels import fluid_rows, label, phase_names, stated_zero, summary_rows, take_boiling_marks
-from .layout import ColumnLayout, Measure
-from .locating import Locator, Place
-from .meanings import resolve_columns
 from .options import Options
-from .own import own_table
+from .passthrough import own_table
 from .plan import plan_from
 from .pressures import as_vapour_pressure, mentions
-from .rows import Rows
+from .raw_table import Grid
+from .row_states import Rows
+from .state_rules import Locator, Place
 
 FLUID_NAMES = {"water": "water", "h2o": "water", "steam": "water", "co2": "co2", "carbon dioxide": "co2"}
 """Released under this path; `rahmentafel.schemas.fluid_named` knows more names."""

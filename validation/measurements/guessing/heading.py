@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from rahmentafel.schemas import InputError
 
 from ..cells import EMPTY, is_number
-from ..columns import check_width
+from ..conditions import Condition, bare_condition, take_condition
+from ..header_cleanup import plain, take_power
 from ..headers import COORDINATES, parse_header
-from ..notation import plain, take_power
+from ..multirow_header import Spanned, is_unit, stack, tags_of
 from ..options import Options
+from ..raw_table import check_width
 from ..substances import substances_in
 from .axes import TextRow, name_axis
-from .conditions import Condition, bare_condition, take_condition
-from .stacking import Spanned, is_unit, stack, tags_of
 
 NumberedRow = tuple[int, Sequence[Any]]
 ROWS_SEARCHED = 200

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .cells import parse_cells
-from .columns import Column, Grid
+from .raw_table import Column, Grid
 
 _LOOKS_LIKE_A_LABEL = r"(?:0[0-9]|\+|[0-9]{16}|.*[(±%×x])"
 

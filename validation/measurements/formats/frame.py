@@ -10,13 +10,13 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.text import TEXT
 
 from ..cells import is_number
-from ..columns import Column, Grid, check_size, check_width
+from ..conditions import coordinate_in
+from ..guessing.heading import Heading
+from ..guessing.overrides import ACROSS
+from ..multirow_header import stack
 from ..options import Options
-from ..overrides import ACROSS
-from .body import assemble
-from .conditions import coordinate_in
-from .heading import Heading
-from .stacking import stack
+from ..raw_table import Column, Grid, check_size, check_width
+from ..row_kinds import assemble
 
 
 def _column(name: str, values: "pd.Series[Any]", number: int) -> Column:

@@ -13,12 +13,12 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
 
-from ..columns import Column, Grid, check_size
-from ..options import Options
 from .conditions import bare_condition, take_condition
-from .heading import COMMENT, ROWS_SEARCHED, RULE, Heading, NumberedRow, as_text, header_merit, is_data
-from .sections import Section, add_sections, has_column, phase_section, substance_section
-from .unfolding import is_another_title, split_by_property, unfold
+from .guessing.heading import COMMENT, ROWS_SEARCHED, RULE, Heading, NumberedRow, as_text, header_merit, is_data
+from .layouts.grid import is_another_title, split_by_property, unfold
+from .layouts.sections import Section, add_sections, has_column, phase_section, substance_section
+from .options import Options
+from .raw_table import Column, Grid, check_size
 
 _BATCH = 500
 _MOST_WORDY_ROWS = 100_000

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from rahmentafel.schemas import QUANTITIES
 
-from ...common.synonyms import LABELS, QUALIFIERS, words_of
-from ..headers import COORDINATES, is_unit_of, parse_header
-from ..notation import plain, take_power
+from ..common.synonyms import LABELS, QUALIFIERS, words_of
 from .conditions import Condition, take_condition
+from .header_cleanup import plain, take_power
+from .headers import COORDINATES, is_unit_of, parse_header
 
 
 class Spanned(str):

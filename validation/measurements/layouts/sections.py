@@ -12,12 +12,12 @@ from rahmentafel.schemas import InputError, fluid_named
 from rahmentafel.schemas.text import TEXT
 
 from ...common.synonyms import LABELS, phase_named
-from ..columns import Column, Grid
+from ..conditions import Condition, bare_condition
+from ..guessing.overrides import TITLE
 from ..headers import COORDINATES, parse_header
 from ..options import Options
-from ..overrides import TITLE
+from ..raw_table import Column, Grid
 from ..substances import subject_of
-from .conditions import Condition, bare_condition
 
 _MOST_WORDS_IN_HEADING = 5
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from rahmentafel.schemas import InputError
 
 from ..cells import is_number
+from ..conditions import coordinate_in
 from ..options import Options
-from ..overrides import ACROSS
-from .conditions import coordinate_in
+from .overrides import ACROSS
 
 TextRow = tuple[int, list[str]]
 

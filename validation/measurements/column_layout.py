@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from .columns import Column
 from .headers import Header
+from .raw_table import Column
 
 
 @dataclass(eq=False)

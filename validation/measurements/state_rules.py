@@ -9,12 +9,12 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Indices, Mask
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
 
-from .columns import Grid
+from .column_layout import Measure
 from .conversion import MEND, MOST_LISTED, Reading
-from .layout import Measure
-from .overrides import advice
+from .guessing.overrides import advice
 from .plan import Plan
-from .rows import Rows
+from .raw_table import Grid
+from .row_states import Rows
 from .saturation import fits_other_phase, looks_wet
 
 _PHASE = "with liquid or vapour for PHASE"

@@ -15,11 +15,11 @@ import pyarrow.csv
 from rahmentafel.schemas import InputError
 
 from ..cells import is_number
-from ..columns import Grid, check_size
+from ..guessing.heading import ROWS_SEARCHED, Heading, NumberedRow, find_heading, is_data, require_heading
 from ..options import Options
-from .aligned import Splitter, split_header
-from .body import assemble, collect, from_arrow
-from .heading import ROWS_SEARCHED, Heading, NumberedRow, find_heading, is_data, require_heading
+from ..raw_table import Grid, check_size
+from ..row_kinds import assemble, collect, from_arrow
+from .fixed_width import Splitter, split_header
 
 _SPACES = " "
 _RUN_TOGETHER = re.compile(r"^[0-9]+(?: {2,}|\t)[-+]?[0-9]")

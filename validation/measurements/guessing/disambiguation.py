@@ -9,11 +9,11 @@ from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.compounds import KILOCALORIE, THERMOCHEMICAL_KILOCALORIE
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
-from ..common.synonyms import ENTHALPY_DIFFERENCES, words_of
-from .columns import Column
-from .headers import COORDINATES, Header, parse_header, unit_at_end
-from .layout import Measure
-from .notation import plain
+from ...common.synonyms import ENTHALPY_DIFFERENCES, words_of
+from ..column_layout import Measure
+from ..header_cleanup import plain
+from ..headers import COORDINATES, Header, parse_header, unit_at_end
+from ..raw_table import Column
 
 _MOST_UNCERTAIN = 0.25
 """The largest share of an enthalpy that its uncertainty is believed to be."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from rahmentafel.schemas.units import absolute_unit
 
-from ..cells import is_number
-from ..headers import COORDINATES, is_unit_of, parse_header
+from .cells import is_number
+from .headers import COORDINATES, is_unit_of, parse_header
 
 _NUMBER = r"[-−]?[0-9]+(?:[.,][0-9]+)*"
 _BOILING_POINT = rf"\s*\((?:\s*T\w*\s*=)?\s*{_NUMBER}\s*°?[CFK]?\s*\)"

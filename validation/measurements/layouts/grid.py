@@ -13,12 +13,12 @@ from rahmentafel.schemas.compounds import plain_spelling
 from rahmentafel.schemas.text import TEXT
 
 from ...common.synonyms import DIFFERENCES, words_of
-from ..columns import Column, Grid, check_size
+from ..conditions import Condition, bare_condition
 from ..headers import COORDINATES, Header, parse_header
+from ..multirow_header import tags_of
 from ..options import Options
-from .conditions import Condition, bare_condition
+from ..raw_table import Column, Grid, check_size
 from .sections import Section, condition_columns, has_column
-from .stacking import tags_of
 
 VALUES = "values"
 """The header of the cells of a grid that does not say what they are."""

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 from rahmentafel.schemas import FLUIDS, InputError
 from rahmentafel.schemas.errors import require_known
 
-from ..columns import NO_RESULT, Grid, check_size
+from ..guessing.heading import ROWS_SEARCHED, Heading, NumberedRow, find_heading, require_heading
+from ..multirow_header import Spanned
 from ..options import Options
+from ..raw_table import NO_RESULT, Grid, check_size
+from ..row_kinds import assemble, collect
 from ..substances import subject_of
-from .body import assemble, collect
-from .heading import ROWS_SEARCHED, Heading, NumberedRow, find_heading, require_heading
-from .markup import Marks, is_percent_format, ods_marks, xlsx_marks
-from .stacking import Spanned
+from .cell_metadata import Marks, is_percent_format, ods_marks, xlsx_marks
 
 _WIDEST_MERGE = 500
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from rahmentafel.schemas import InputError
 
 from ..cells import is_number
+from ..conditions import bare_condition
+from ..guessing.heading import ROWS_SEARCHED, NumberedRow
+from ..header_cleanup import plain, take_power
 from ..headers import parse_header
-from ..notation import plain, take_power
-from .conditions import bare_condition
-from .heading import ROWS_SEARCHED, NumberedRow
-from .stacking import is_unit, tags_of
+from ..multirow_header import is_unit, tags_of
 
 _GROUP = r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]"
 _WIDE = re.compile(r"\S+(?:(?: |\s*(?:±|\+/-)\s*(?=\d))\S+)*")

@@ -8,15 +8,15 @@ import numpy as np
 from rahmentafel.schemas import FLUIDS, SCALES, ZEROS, InputError, find_unit, fluid_named
 from rahmentafel.schemas.vocabulary import EVIDENCE, OF_TEMPERATURE_ALONE
 
-from ..common.synonyms import LABELS, phase_named, words_of
-from . import evidence
-from .columns import Column, Grid
-from .finding.unfolding import VALUES
-from .headers import COORDINATES, PRESSURES, parse_header, unit_at_end
-from .layout import ColumnLayout, Measure, columns_of
-from .options import Options
+from ...common.synonyms import LABELS, phase_named, words_of
+from ..column_layout import ColumnLayout, Measure, columns_of
+from ..headers import COORDINATES, PRESSURES, parse_header, unit_at_end
+from ..layouts.grid import VALUES
+from ..options import Options
+from ..raw_table import Column, Grid
+from ..substances import is_composition, substances_in
+from . import disambiguation as evidence
 from .overrides import advice, overridden, overrides_by_column
-from .substances import is_composition, substances_in
 from .uncertainties import attach_uncertainties
 
 _LABEL_VALUES = {"evidence": EVIDENCE, "temperature_scale": SCALES, "zero": tuple(ZEROS)}

@@ -10,10 +10,10 @@ from rahmentafel.schemas.errors import unknown
 from rahmentafel.schemas.units import absolute_unit
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
-from ..common.synonyms import ENTHALPY_DIFFERENCES, QUALIFIERS, RELATIVE, words_of
-from .columns import Column, Grid
-from .headers import COORDINATES, PRESSURES, Header, nameless_header, parse_header, unit_at_end
-from .notation import plain, take_power, take_scale
+from ...common.synonyms import ENTHALPY_DIFFERENCES, QUALIFIERS, RELATIVE, words_of
+from ..header_cleanup import plain, take_power, take_scale
+from ..headers import COORDINATES, PRESSURES, Header, nameless_header, parse_header, unit_at_end
+from ..raw_table import Column, Grid
 
 ACROSS = "across"
 """The key that names the quantity along the top of a grid."""

@@ -1,1 +1,0 @@
-"""The first stage of reading: find the table in a file, whatever its format and layout."""

@@ -1,0 +1,1 @@
+"""The file formats: each turns the content of a file into pages of cells."""
