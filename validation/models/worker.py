@@ -1,6 +1,7 @@
 """Runs a user's model in another process, so that a crash or a hang costs one state and not the run."""
 
 import importlib.util
+import itertools
 import os
 import pickle
 import signal
@@ -28,8 +29,8 @@ from .tasks import Function, Inputs, Task
 from .timeout import Watch, points_in
 
 SETTING = "RAHMENTAFEL_WORKER"
-MOST_CRASHES = {"fork": 4000, "spawn": 40}
-"""For one model. A fork takes about 10 ms and a new Python 1 to 3 s, so either costs about a minute."""
+MOST_CRASHES = {"fork": 3000, "spawn": 40}
+"""For one model. A fork takes about 20 ms and a new Python 1 to 3 s, so either costs about a minute."""
 _FEWEST_CRASHES = 3
 """Each function may use half of the crashes that are left, but at least so many."""
 _POLL = 0.1
@@ -73,12 +74,13 @@ def recipe_for(model: Any) -> bytes | None:
 
 
 def _ending(status: int | None, printed: str) -> Reason:
-    """How a process ended, with the last two lines that it printed."""
+    """How a process ended, with the last two lines that it printed. Rust and Fortran add a backtrace to those."""
     how = f"exit status {status}"
     if status is not None and status < 0:
         with suppress(ValueError):
             how = signal.Signals(-status).name
-    lines = [line.strip() for line in printed.splitlines() if line.strip() and not line.startswith("note: ")]
+    before_backtrace = itertools.takewhile(lambda line: "backtrace" not in line.lower(), printed.splitlines())
+    lines = [line.strip() for line in before_backtrace if line.strip()]
     return Reason(Why.CRASHED, ": ".join(filter(None, (how, " ".join(lines[-2:])[-_LONGEST_DETAIL:]))))
 
 
