@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from rahmentafel.schemas import InputError, find_fluid
 from rahmentafel.schemas.errors import require_known
+from rahmentafel.schemas.formulation_names import formulation_named, name_key
 
 from .coolprop import from_coolprop
 from .formulation import Formulation
@@ -23,13 +24,14 @@ if TYPE_CHECKING:
 __all__ = ["FORMULATIONS", "Formulation", "Saturation", "State", "catalog", "from_coolprop", "get", "unavailable"]
 
 _BY_ID = {formulation.id: formulation for formulation in FORMULATIONS}
+_UNAVAILABLE_BY_NAME = {name_key(id): id for id in UNAVAILABLE} | {"ifc68": "ifc-1968"}
 
 
 def get(id: str) -> Formulation:
-    """The formulation with this id. ``transport+eos`` pairs a transport equation with other densities.
+    """The formulation with this id or name. ``transport+eos`` pairs a transport equation with other densities.
 
     Args:
-        id: An id from `catalog`, or two joined by ``+``.
+        id: An id from `catalog` or a usual name, such as "IF97" or "IFC-67"; or two of these joined by ``+``.
 
     Raises:
         InputError: The id is unknown, or names a formulation whose equations could not be recovered.
@@ -37,8 +39,12 @@ def get(id: str) -> Formulation:
     Examples:
         >>> get("iaps-1975-viscosity+keenan-1969").label
         'IAPS viscosity, 1975 on Keenan et al., 1969'
+        >>> get("IF97").id
+        'iapws-if97'
     """
     name, paired, base = str(id).partition("+")
+    if name not in _BY_ID:
+        name = formulation_named(name) or _UNAVAILABLE_BY_NAME.get(name_key(name), name)
     if name in UNAVAILABLE:
         raise InputError(f"{name} is not available. {UNAVAILABLE[name]}")
     formulation = _BY_ID[require_known("formulation", name, _BY_ID)]

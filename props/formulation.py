@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from rahmentafel.schemas import InputError, convert_temperature, fluid_named
 from rahmentafel.schemas.arrays import Floats, as_floats
 
-from .composites import composites_of
+from .composites import composites_of, parts_of
 from .dispatch import SolveOptions, require_pair, solve_arrays, solve_numbers
 from .error_messages import explain
 from .flash import INPUT_PAIRS
-from .labels import LABELS
+from .labels import LABELS, SEPARATE_EQUATIONS
 from .model import CriticalPoint, Model, Range
 from .pickling import Picklable
 from .protocols import require_given
@@ -69,6 +69,30 @@ class Formulation(Picklable):
     def label(self) -> str:
         """The short name that people use, such as "IFC-67". A formulation from elsewhere goes by its id."""
         return " on ".join(LABELS.get(part, part) for part in self.id.split("+"))
+
+    def equation_label(self, quantity: str) -> str:
+        """The short name of the equation behind one quantity, for a title or a legend.
+
+        Args:
+            quantity: Its name.
+
+        Returns:
+            `label`, unless the quantity comes from another equation. Several equations are joined by semicolons.
+
+        Examples:
+            >>> from rahmentafel import props
+            >>> standard = props.get("iapws-1995")
+            >>> standard.equation_label("density"), standard.equation_label("thermal_conductivity")
+            ('IAPWS-95', 'IAPWS conductivity, 2011')
+        """
+        separate = [label for part in parts_of(quantity) if (label := self._separate_equation(part))]
+        return "; ".join(separate) or (self.equation_of_state or self).label
+
+    def _separate_equation(self, quantity: str) -> str | None:
+        """The label of the equation that gives a quantity, if that is not the equation of state."""
+        if self.equation_of_state is None:
+            return SEPARATE_EQUATIONS.get(self.id, {}).get(quantity)
+        return self.label if quantity in self.quantities else self.equation_of_state._separate_equation(quantity)
 
     def __repr__(self) -> str:
         return f"<Formulation {self.id}>"
