@@ -1,5 +1,6 @@
 """An equation of state made of one Helmholtz potential."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TypeVar
@@ -9,6 +10,7 @@ import numpy as np
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
+from .hermite import HermiteCurve
 from .isotherms import Isotherms
 from .model import CriticalPoint, Model, Point, Points, Range
 from .potentials import Helmholtz
@@ -84,13 +86,22 @@ class HelmholtzModel(Model):
     def vapour_pressure(self, temperature: Floats) -> Floats:
         if self._vapour_pressure is not None:
             return self._vapour_pressure(temperature)
-        return np.exp(self._maxwell_line(temperature))
+        curve, last = self._maxwell_line
+        # The stated critical pressure is rounded. It is joined by a straight piece, where a cubic would overshoot.
+        ends = [last, self.critical.temperature], [curve.at_one(last), math.log(self.critical.pressure)]
+        return np.exp(np.where(last < temperature, np.interp(temperature, *ends), curve.at(temperature)))
+
+    def vapour_pressure_one(self, temperature: float) -> float:
+        if self._vapour_pressure is None:
+            curve, last = self._maxwell_line
+            if temperature <= last:
+                return math.exp(curve.at_one(temperature))
+        return super().vapour_pressure_one(temperature)
 
     @cached_property
-    def _maxwell_line(self) -> Callable[[Floats], Floats]:
-        """ln p of phase equilibrium against T: a spline through solved states, closed by the critical point."""
-        from scipy.interpolate import CubicSpline
-
+    @np.errstate(all="ignore")
+    def _maxwell_line(self) -> tuple[HermiteCurve, float]:
+        """ln p of phase equilibrium against T, through solved states, and the temperature of the last of them."""
         top = self.critical
         end = min(top.temperature, self.isotherms.critical.temperature)
         temperature = end - (end - self.lowest_saturation) * np.linspace(1, 0, _MAXWELL_NODES)[:-1] ** 2
@@ -114,8 +125,10 @@ class HelmholtzModel(Model):
         solved &= pressure < top.pressure
         if solved.sum() < _MAXWELL_NODES / 4:
             raise InputError("The equation has no saturation line: its liquid and vapour come to no equilibrium.")
-        nodes, logarithms = temperature[solved], np.log(pressure[solved])
-        spline = CubicSpline(nodes, logarithms)
-        # The stated critical pressure is rounded. It is joined by a straight piece, where a spline would ring.
-        ends = [nodes[-1], top.temperature], [logarithms[-1], np.log(top.pressure)]
-        return lambda T: np.where(nodes[-1] < T, np.interp(T, *ends), spline(T))
+        temperature, pressure = temperature[solved], pressure[solved]
+        liquid, vapour = (
+            self.at_pressure(pressure, temperature, np.full(pressure.size, side)) for side in (True, False)
+        )
+        entropy_step = self.properties(["entropy"], vapour)[0] - self.properties(["entropy"], liquid)[0]
+        clapeyron = entropy_step / (1 / vapour.density - 1 / liquid.density)
+        return HermiteCurve(temperature, np.log(pressure), clapeyron / pressure), float(temperature[-1])

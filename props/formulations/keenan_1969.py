@@ -8,7 +8,7 @@ from ..constants import Constants, shifted
 from ..expression import Term, exp, log, polynomial
 from ..formulation import Formulation
 from ..helmholtz import HelmholtzModel
-from ..model import CriticalPoint, Range
+from ..model import CriticalPoint, Model, Range
 from ..potentials import THERMODYNAMIC, Helmholtz
 
 c = Constants("keenan_1969")
@@ -49,6 +49,9 @@ class KeenanModel(HelmholtzModel):
         if near.any():
             pressure[near] = np.maximum(pressure[near], super().vapour_pressure(temperature[near]))
         return pressure
+
+    def vapour_pressure_one(self, temperature: float) -> float:
+        return Model.vapour_pressure_one(self, temperature)
 
 
 KEENAN_1969 = Formulation(

@@ -13,8 +13,6 @@ from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.units import CELSIUS_ZERO
 from rahmentafel.schemas.vocabulary import FREE_ENERGIES, WITH_REFERENCE_STATE
 
-from .observations import fast_formulation
-
 
 def reference_shift(quantity: str, temperature: Floats, *, energy: float, entropy: float) -> Floats:
     """What a change of the reference state adds to any quantity.
@@ -51,6 +49,8 @@ def convention_offset(fluid: str, zero: str, quantity: str) -> float:
     standard = props.get(FLUIDS[fluid].standard)
     if zero in (standard.zero, "unknown"):
         return 0.0
+    from .observations import fast_formulation  # which loads pandas
+
     light = fast_formulation(fluid)
     name = "entropy" if quantity == "entropy" else "enthalpy"
     on_iir = 1e3 if name == "entropy" else 200e3

@@ -1,15 +1,20 @@
 """Systems of units, with the labels, factors and column headings of each quantity."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from rahmentafel.schemas import QUANTITIES, UNIT_SYSTEMS, InputError, find_unit
 from rahmentafel.schemas.arrays import Floats, as_floats
 from rahmentafel.schemas.errors import require_known
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SYSTEM_LABELS = {
     "si": "SI (Pa, K, J)",
@@ -102,7 +107,7 @@ def _quantities_in(unit: str) -> dict[str, str]:
     return found
 
 
-def unit_system(units: "str | UnitSystem" = "si", fluid: str | None = None) -> UnitSystem:
+def unit_system(units: str | UnitSystem = "si", fluid: str | None = None) -> UnitSystem:
     """Look up a system of units.
 
     Args:
@@ -143,6 +148,8 @@ def unit_systems() -> pd.DataFrame:
         >>> unit_systems().query("system == 'technical' and quantity == 'enthalpy'")[["unit", "factor"]].values.tolist()
         [['kcal/kg', 4186.8]]
     """
+    import pandas as pd
+
     return pd.DataFrame(
         {
             "system": system.name,
