@@ -186,5 +186,5 @@ standard's boiling point. A coverage factor is the k of ``tolerance`` or of the 
 """
 
 
-INPUTS = ("pressure", "temperature", "density", "enthalpy", "entropy", "quality")
+INPUTS = ("pressure", "temperature", "density", "enthalpy", "entropy", "internal_energy", "quality")
 """What a model's function may take, in the order in which signatures list them."""

@@ -1,5 +1,6 @@
 """Today's standards, evaluated by CoolProp. We add only their published ranges, which CoolProp does not enforce."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..formulation import Formulation
 from ..if97 import If97Model
 from ..melting import co2_melting_pressure
 from ..model import CriticalPoint, Points, Range
+from ..rescaled import RescaledModel
 from ..surface_tension import water_surface_tension
 
 _WATER, _CO2 = FLUIDS["water"], FLUIDS["co2"]
@@ -126,21 +128,23 @@ IAPWS_IF97 = Formulation(
     ),
 )
 
+_SPAN_WAGNER = ReferenceModel(
+    "co2",
+    Range(_CO2.triple_temperature, 1100, 800e6, "not beyond the melting line", too_cold=_dry_ice),
+    CriticalPoint(_CO2.critical_temperature, 7377298.37, 467.6),
+    8.31451 / _CO2.molar_mass,
+    _CO2.triple_temperature,
+    quantity_ranges={"thermal_conductivity": Range(_CO2.triple_temperature, 1100, 200e6)},
+    zero=Zero(273.15, "enthalpy", 200e3, 1e3),
+)
+
 SPAN_WAGNER_1996 = Formulation(
     id="span-wagner-1996",
     name="Span and Wagner, today's standard",
     fluid="co2",
     year=1996,
     citation=f"R. Span and W. Wagner, J. Phys. Chem. Ref. Data 25 (1996) 1509-1596. {_BY_COOLPROP}",
-    model=ReferenceModel(
-        "co2",
-        Range(_CO2.triple_temperature, 1100, 800e6, "not beyond the melting line", too_cold=_dry_ice),
-        CriticalPoint(_CO2.critical_temperature, 7377298.37, 467.6),
-        8.31451 / _CO2.molar_mass,
-        _CO2.triple_temperature,
-        quantity_ranges={"thermal_conductivity": Range(_CO2.triple_temperature, 1100, 200e6)},
-        zero=Zero(273.15, "enthalpy", 200e3, 1e3),
-    ),
+    model=_SPAN_WAGNER,
     quantities=EVERYTHING,
     temperature_scale="ITS-90",
     scale_basis="printed",
@@ -155,3 +159,13 @@ SPAN_WAGNER_1996 = Formulation(
         "names no pressure and is not enforced.",
     ),
 )
+
+SPAN_WAGNER_AS_PRINTED = replace(
+    SPAN_WAGNER_1996,
+    name="Span and Wagner, with the constants per kilogram",
+    model=RescaledModel(_SPAN_WAGNER, 10624.9063 * _CO2.molar_mass, gas_constant=188.9241, density=467.6),
+)
+"""With R = 188.9241 J/(kg K) and ρc = 467.6 kg/m³, as other programs quote them from the article.
+
+CoolProp has molar constants, which give 188.92405782 J/(kg K) and 467.60000128 kg/m³. Values differ by about 2e-7.
+"""

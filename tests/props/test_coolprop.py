@@ -8,6 +8,7 @@ import pytest
 from CoolProp import CoolProp
 
 from rahmentafel import props
+from rahmentafel.props.formulations.standards import SPAN_WAGNER_AS_PRINTED
 
 
 @pytest.mark.parametrize(("id", "fluid"), [("iapws-1995", "Water"), ("span-wagner-1996", "CO2")])
@@ -64,3 +65,26 @@ def test_a_table_back_end_is_refused_before_any_table_is_built(backend, monkeypa
 @pytest.mark.parametrize(("name", "fluid"), [("R744", "co2"), ("CO2", "co2"), ("R718", "water"), ("Water", "water")])
 def test_a_fluid_goes_by_its_common_names(name, fluid):
     assert props.from_coolprop("HEOS", name).fluid == fluid
+
+
+def test_span_wagner_with_the_printed_constants_is_the_same_reduced_equation():
+    printed, molar = SPAN_WAGNER_AS_PRINTED, props.get("span-wagner-1996")
+    T, delta = np.array([250.0, 250, 310, 900]), np.array([0.05, 2.3, 1.0, 0.4])
+    state, R = printed.state(temperature=T, density=467.6 * delta), 188.9241
+    keys = ["Z", "Cvmolar"]
+    z, cv = CoolProp.PropsSI(keys, "T", T, "Dmolar", 10624.9063 * delta, "CO2").T
+    assert state.pressure == pytest.approx(state.density * R * T * z, rel=1e-11)
+    assert state.cv == pytest.approx(R * cv / 8.31451, rel=1e-12)
+    assert state.enthalpy - state.internal_energy == pytest.approx(state.pressure / state.density, rel=1e-10)
+    assert state.cp - state.cv == pytest.approx(
+        T * state.isobaric_expansivity**2 / state.density / state.isothermal_compressibility, rel=1e-11
+    )
+    assert state.speed_of_sound**2 * state.density == pytest.approx(
+        state.isentropic_exponent * state.pressure, rel=1e-11
+    )
+    assert state.joule_thomson * state.cp == pytest.approx(-state.isothermal_throttling, rel=1e-11)
+    assert printed.state(pressure=state.pressure, enthalpy=state.enthalpy).density == pytest.approx(
+        state.density, rel=1e-9
+    )
+    ice_point = [f.saturation(temperature=273.15).liquid.enthalpy for f in (printed, molar)]
+    assert ice_point == pytest.approx([200e3, 200e3], abs=1e-5)
