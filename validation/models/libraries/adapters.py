@@ -13,10 +13,16 @@ from rahmentafel.schemas.units import CELSIUS_ZERO
 
 Attributes = dict[str, Any]
 _INPUTS = {"p": "pressure", "t": "temperature", "h": "enthalpy", "s": "entropy", "x": "quality", "d": "density"}
-_TO_SI = {"pressure": 1e6} | dict.fromkeys(("enthalpy", "entropy", "internal_energy", "cp", "cv"), 1e3)
+_IN_KILOJOULES = "enthalpy entropy internal_energy gibbs_energy helmholtz_energy latent_heat cp cv"
+_TO_SI = dict.fromkeys(_IN_KILOJOULES.split(), 1e3) | {
+    "pressure": 1e6,
+    "isothermal_compressibility": 1e-6,
+    "joule_thomson": 1e-6,
+    "isothermal_throttling": 1e-3,
+}
 """Factors from the units of the IAPWS releases, MPa and kJ."""
 _remembered = lru_cache(maxsize=20_000)
-"""A library that computes a whole state at once is asked for it once, not for each quantity."""
+"""A library that computes a whole state at once is called once, not for each quantity."""
 
 
 def _method(quantity: str, letters: str, compute: Callable[..., Any]) -> Attributes:
@@ -56,46 +62,64 @@ def _celsius(kelvin: float) -> float:
 
 
 _MAIN = "density enthalpy entropy internal_energy cp cv speed_of_sound viscosity thermal_conductivity"
-_BACKWARD = {"ph": "temperature density entropy", "ps": "temperature density enthalpy"}
+_DERIVED = (
+    "gibbs_energy helmholtz_energy isobaric_expansivity isothermal_compressibility isentropic_exponent joule_thomson "
+    "isothermal_throttling kinematic_viscosity thermal_diffusivity prandtl"
+)
+_BACKWARD = {
+    "ph": "temperature density entropy quality",
+    "ps": "temperature density enthalpy quality",
+    "hs": "pressure temperature",
+}
 _SATURATED = dict.fromkeys(("tx", "px"), "density enthalpy entropy")
 _IAPWS_NAMES = {
     "pressure": "P", "temperature": "T", "quality": "x", "density": "rho", "enthalpy": "h", "entropy": "s",
-    "internal_energy": "u", "cp": "cp", "cv": "cv", "speed_of_sound": "w", "viscosity": "mu",
-    "thermal_conductivity": "k",
+    "internal_energy": "u", "gibbs_energy": "g", "helmholtz_energy": "a", "cp": "cp", "cv": "cv", "speed_of_sound": "w",
+    "isobaric_expansivity": "alfav", "isothermal_compressibility": "xkappa", "isentropic_exponent": "gamma",
+    "joule_thomson": "joule", "isothermal_throttling": "deltat", "viscosity": "mu", "thermal_conductivity": "k",
+    "kinematic_viscosity": "nu", "thermal_diffusivity": "alfa", "prandtl": "Prandt", "surface_tension": "sigma",
+    "region": "region",
 }  # fmt: skip
 
 
-def _iapws(state_class: Any, given: Mapping[str, str]) -> Attributes:
+def _iapws(state_class: Any, given: Mapping[str, str], **other_names: str) -> Attributes:
+    names = _IAPWS_NAMES | other_names
+
     @_remembered
     def state(letters: str, first: float, second: float) -> dict[str, Any]:
-        keywords = [_IAPWS_NAMES[_INPUTS[letter]] for letter in letters]
+        keywords = [names[_INPUTS[letter]] for letter in letters]
         solved = state_class(**dict(zip(keywords, (first, second), strict=True)))
-        return {quantity: getattr(solved, name, None) for quantity, name in _IAPWS_NAMES.items()}
+        return {quantity: getattr(solved, name, None) for quantity, name in names.items()}
 
-    return _in_si(given, lambda quantity, *inputs: state(*inputs)[quantity]) | _saturation_line(
-        lambda T: state("tx", T, 0)["pressure"] * 1e6, lambda p: state("px", p / 1e6, 0)["temperature"]
+    return (
+        _in_si(given, lambda quantity, *inputs: state(*inputs)[quantity])
+        | _saturation_line(
+            lambda T: state("tx", T, 0)["pressure"] * 1e6, lambda p: state("px", p / 1e6, 0)["temperature"]
+        )
+        | _method("surface_tension", "t", lambda T: state("tx", T, 0)["surface_tension"])
     )
 
 
 def iapws_if97() -> Attributes:
-    """The class ``IAPWS97`` of iapws, but for the inputs with an entropy."""
+    """The class ``IAPWS97`` of iapws, with every pair of inputs that it takes."""
     from iapws import IAPWS97
 
-    return _iapws(IAPWS97, {"pt": _MAIN, "ph": _BACKWARD["ph"], **_SATURATED})
+    return _iapws(IAPWS97, {"pt": f"{_MAIN} {_DERIVED} region", **_BACKWARD, **_SATURATED})
 
 
 def iapws_if97_of_entropy() -> Attributes:
-    """The same class, given the entropy with the pressure or the enthalpy."""
+    """Of the same class, only the functions of the entropy with the pressure or the enthalpy."""
     from iapws import IAPWS97
 
-    return _iapws(IAPWS97, {"ps": _BACKWARD["ps"], "hs": "pressure temperature"})
+    return _iapws(IAPWS97, {letters: _BACKWARD[letters] for letters in ("ps", "hs")})
 
 
 def iapws_95() -> Attributes:
-    """The class ``IAPWS95`` of iapws. Its backward functions take too long to be asked thousands of times."""
+    """The class ``IAPWS95`` of iapws. Its backward functions take too long to be called thousands of times."""
     from iapws import IAPWS95
 
-    return _iapws(IAPWS95, {"pt": _MAIN, "tx": _SATURATED["tx"]})
+    given = {"pt": f"{_MAIN} {_DERIVED}", "tx": _SATURATED["tx"]}
+    return _iapws(IAPWS95, given, isothermal_compressibility="kappa", isothermal_throttling="dhdP_T")
 
 
 def pyxsteam() -> Attributes:
@@ -105,15 +129,20 @@ def pyxsteam() -> Attributes:
     logging.getLogger("pyXSteam").addHandler(logging.NullHandler())  # it would print a line for each refused state
     tables = XSteam(XSteam.UNIT_SYSTEM_BARE)
     prefixes = {
-        "temperature": "t", "density": "rho", "enthalpy": "h", "entropy": "s", "internal_energy": "u",
+        "pressure": "p", "temperature": "t", "density": "rho", "enthalpy": "h", "entropy": "s", "internal_energy": "u",
         "cp": "Cp", "cv": "Cv", "speed_of_sound": "w", "viscosity": "my", "thermal_conductivity": "tc",
+        "prandtl": "pr", "quality": "x",
     }  # fmt: skip
 
     def compute(quantity: str, letters: str, first: float, second: float) -> Any:
         return getattr(tables, f"{prefixes[quantity]}_{letters}")(first, second)
 
-    given = {"pt": _MAIN, **_BACKWARD, "tx": "enthalpy", "px": "enthalpy"}
-    return _in_si(given, compute) | _saturation_line(lambda T: tables.psat_t(T) * 1e6, lambda p: tables.tsat_p(p / 1e6))
+    given = {"pt": f"{_MAIN} prandtl", **_BACKWARD, "tx": "enthalpy", "px": "enthalpy"}
+    return (
+        _in_si(given, compute)
+        | _saturation_line(lambda T: tables.psat_t(T) * 1e6, lambda p: tables.tsat_p(p / 1e6))
+        | _method("surface_tension", "t", tables.st_t)
+    )
 
 
 def seuif97() -> Attributes:
@@ -122,20 +151,28 @@ def seuif97() -> Attributes:
 
     numbers = {
         "pressure": 0, "temperature": 1, "density": 2, "specific_volume": 3, "enthalpy": 4, "entropy": 5,
-        "internal_energy": 7, "cp": 8, "cv": 9, "speed_of_sound": 10, "viscosity": 24, "thermal_conductivity": 26,
+        "internal_energy": 7, "cp": 8, "cv": 9, "speed_of_sound": 10, "isentropic_exponent": 11,
+        "helmholtz_energy": 12, "gibbs_energy": 13, "quality": 15, "region": 16, "isobaric_expansivity": 17,
+        "isothermal_compressibility": 18, "isothermal_throttling": 22, "joule_thomson": 23, "viscosity": 24,
+        "kinematic_viscosity": 25, "thermal_conductivity": 26, "thermal_diffusivity": 27, "prandtl": 28,
+        "surface_tension": 29,
     }  # fmt: skip
 
     def compute(quantity: str, letters: str, *inputs: float) -> float:
         arguments = [_celsius(x) if letter == "t" else x for letter, x in zip(letters, inputs, strict=True)]
         value: float = getattr(library, letters)(*arguments, numbers[quantity])
-        if value <= -1000:
+        if value <= -1000 and value.is_integer():  # a Gibbs energy can be that low too
             raise ValueError(f"seuif97 returned its error code {value:g}")
         return value + CELSIUS_ZERO if quantity == "temperature" else value
 
     # By its manual, wet steam has only the properties that mix linearly: a volume, but no density.
     wet = {letters: names.replace("density", "specific_volume") for letters, names in (_BACKWARD | _SATURATED).items()}
-    return _in_si({"pt": _MAIN, **wet}, compute) | _saturation_line(
-        lambda T: compute("pressure", "tx", T, 0) * 1e6, lambda p: compute("temperature", "px", p / 1e6, 0)
+    return (
+        _in_si({"pt": f"{_MAIN} {_DERIVED} region", **wet}, compute)
+        | _saturation_line(
+            lambda T: compute("pressure", "tx", T, 0) * 1e6, lambda p: compute("temperature", "px", p / 1e6, 0)
+        )
+        | _method("surface_tension", "t", lambda T: compute("surface_tension", "tx", T, 0))
     )
 
 
@@ -151,6 +188,7 @@ def _from_records(quantities: str, record: Callable[[float, float], Mapping[str,
 def chemicals_95() -> Attributes:
     """IAPWS-95 in chemicals. Its transport equations get the derivatives that their critical terms need."""
     from chemicals import iapws, k_IAPWS, mu_IAPWS
+    from chemicals.interface import sigma_IAPWS
 
     def slope_at_reference(density: float) -> Any:
         """(∂ρ/∂p) at 1.5 times the critical temperature."""
@@ -173,15 +211,20 @@ def chemicals_95() -> Attributes:
         _from_records(f"{order} viscosity thermal_conductivity", record)
         | _method("pressure", "td", iapws.iapws95_P)
         | _saturation_line(iapws.iapws95_Psat, iapws.iapws95_Tsat)
+        | _method("surface_tension", "t", sigma_IAPWS)
     )
 
 
 def chemicals_if97() -> Attributes:
-    """IF97 in chemicals, which gives the density and the saturation line."""
+    """IF97 in chemicals, which gives the density, the region and the saturation line."""
     from chemicals import iapws
     from chemicals.vapor_pressure import Psat_IAPWS, Tsat_IAPWS
 
-    return _method("density", "pt", lambda p, T: iapws.iapws97_rho(T, p)) | _saturation_line(Psat_IAPWS, Tsat_IAPWS)
+    return (
+        _method("density", "pt", lambda p, T: iapws.iapws97_rho(T, p))
+        | _method("region", "pt", lambda p, T: iapws.iapws97_identify_region_TP(T, p))
+        | _saturation_line(Psat_IAPWS, Tsat_IAPWS)
+    )
 
 
 @contextmanager
@@ -210,9 +253,12 @@ def pyromat() -> Attributes:
             values = getattr(water, name)(**dict(zip(keywords, copies, strict=True)))
         return np.reshape(values, np.shape(inputs[0]))[()]
 
-    names = {"density": "d", "enthalpy": "h", "entropy": "s", "internal_energy": "e", "speed_of_sound": "a"}
+    names = {
+        "density": "d", "enthalpy": "h", "entropy": "s", "internal_energy": "e", "gibbs_energy": "g",
+        "helmholtz_energy": "f", "speed_of_sound": "a", "cp": "cp", "cv": "cv",
+    }  # fmt: skip
     methods = _saturation_line(partial(compute, "ps", "T"), partial(compute, "Ts", "p"))
-    for quantity, name in (names | {"cp": "cp", "cv": "cv"}).items():
+    for quantity, name in names.items():
         methods |= _method(quantity, "pt", partial(compute, name, "pT"))
     return methods | {"temperature_range": tuple(water.data["Tlim"])}
 
