@@ -1,4 +1,4 @@
-"""The articles' tables, with provenance down to the cell.
+"""The articles' tables, with each number's line and field in the transcript.
 
 Examples:
     >>> from rahmentafel import archive

@@ -13,7 +13,7 @@ class Counts:
     """How much the archive holds.
 
     Attributes:
-        values: The usable property values, which are the rows of `observations`.
+        values: The included property values, which are the rows of `observations`.
         measured: Those of them that are measurements.
         evaluated: Those that were smoothed or agreed on from measurements, as in a skeleton table.
         computed: Those that are the output of an equation.

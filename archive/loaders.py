@@ -55,6 +55,8 @@ def catalog(id: str | None = None, *, fluid: str | None = None) -> pd.DataFrame:
         One row a dataset: ``id``, ``title``, a short ``label``, ``fluid``, ``source``, ``table``, ``rows``, the counts
         by status and of the mutation test, and a ``note``. The ``kind`` is ``observations`` for property values,
         ``records`` for other tables, and ``combined`` for an id that loads several other datasets together.
+        ``dataset`` repeats the id, so that ``observations().merge(catalog())`` keeps every value and adds these
+        columns, with the ``citation`` and ``source_year`` of the source.
 
     Raises:
         InputError: If the id or the fluid is not known.
@@ -137,13 +139,13 @@ def observations(
     """Gather the property values in one long table.
 
     Args:
-        fluid: Only this fluid, by any of its usual names, such as ``"CO2"``. A dataset or source id serves here too.
+        fluid: Only this fluid, by any of its usual names, such as ``"CO2"``. It takes a dataset or source id too.
         quantity: Only this quantity.
         all_rows: Whether to add the suspect and lost rows.
         dataset: Only this dataset, or the datasets of this source.
 
     Returns:
-        One row a value, in SI, with its state and provenance.
+        One row a value, in SI, with its ``unit``, state and provenance.
 
     Raises:
         InputError: If a name is not known, or the dataset holds no property values.
@@ -176,7 +178,8 @@ def records(id: str, all_rows: bool = False) -> pd.DataFrame:
         all_rows: Whether to keep the readings of suspect cells.
 
     Returns:
-        Every row. Lost cells are NaN, and so are suspect ones unless ``all_rows``; ``damaged`` names them.
+        Every row. Lost cells are NaN, and so are suspect ones unless ``all_rows``; ``damaged`` names them. ``line``
+        is that of the row's first value, as in `load`.
 
     Raises:
         InputError: If the id is not known.
@@ -200,7 +203,8 @@ def layout(id: str) -> pd.DataFrame:
         id: The id of any dataset that the table gives.
 
     Returns:
-        One row a field, with its ``row``, ``column``, ``heading``, corrected ``text``, ``status`` and ``reason``.
+        One row a field, with its ``row``, ``column``, ``heading``, corrected ``text``, ``status``, ``reason`` and
+        ``unit``. ``row_label`` says what a row holds if the transcript does not, as for a row of tolerances.
 
     Raises:
         InputError: If the id is not known.
@@ -221,7 +225,7 @@ def table(id: str, all_rows: bool = False) -> pd.DataFrame:
 
     Returns:
         The table, indexed by transcript line. Lost cells are NaN, and so are suspect ones unless ``all_rows``. The
-        stars that name an origin are in `records`.
+        stars that name an origin are in `records`. `layout` has the units, and marks the rows of tolerances.
 
     Raises:
         InputError: If the id is not known.
@@ -262,7 +266,7 @@ def cells(id: str | None = None) -> pd.DataFrame:
 
 
 def errata(id: str | None = None) -> pd.DataFrame:
-    """List the judgements on the transcripts. All are model-labelled.
+    """List the changes to the transcripts, and the doubts. All are model-labelled: a language model judged them.
 
     Args:
         id: Only the table of this dataset, or the tables of this source.
@@ -308,7 +312,8 @@ def history(id: str, line: int, field: int) -> dict[str, pd.DataFrame]:
         field: The tab field, counted from 1.
 
     Returns:
-        The field's ``cells``, the rows ``served`` from it, and the ``errata`` behind both.
+        The field's ``cells``; under ``served``, the rows of `load` that come from it; and the ``errata`` of the field,
+        then those of its coordinates.
 
     Raises:
         InputError: If the id is not known, or the table has no number there.
@@ -322,16 +327,18 @@ def history(id: str, line: int, field: int) -> dict[str, pd.DataFrame]:
         return (frame["line"] == line) & (frame["field"] == field)
 
     printed_with = describe(id)["printed_with"]
-    numbers, changes = cells(id), errata(id)
+    numbers = cells(id)
     if not here(numbers).any():
         lines = f"{numbers['line'].min()} to {numbers['line'].max()}"
         raise InputError(f"{id} has no number at line {line}, field {field}. Its lines are {lines}.")
     datasets = catalog()
     parts = datasets[(datasets["printed_with"] == printed_with) & (datasets["kind"] != "combined")]
-    served = pd.concat(map(shipped, parts["id"]))
-    served = served[here(served)]
-    # An erratum to a coordinate, such as the row's pressure, shows in the reason of the served value.
-    reasons = " ".join(served["reason"].dropna())
-    inherited = (changes["line"] == line) & changes["evidence"].map(lambda evidence: evidence in reasons).astype(bool)
-    behind = here(changes) if here(changes).any() else inherited
-    return {"cells": numbers[here(numbers)], "served": served, "errata": changes[behind]}
+    included = pd.concat(map(shipped, parts["id"]))
+    lineage = shipped("lineage")
+    made_from = lineage[here(lineage) & (lineage["source"] == source_of(id))]
+    inputs = pd.MultiIndex.from_frame(made_from[["from_source", "from_line", "from_field", "from_part"]])
+    changes = errata()
+    inherited = pd.MultiIndex.from_frame(changes[["source", "line", "field", "part"]]).isin(inputs)
+    own = here(changes) & (changes["dataset"] == printed_with)
+    behind = pd.concat([changes[own], changes[inherited & ~own]])
+    return {"cells": numbers[here(numbers)], "served": included[here(included)], "errata": behind}

@@ -13,6 +13,7 @@ from rahmentafel.schemas.protection import allow_update
 from rahmentafel.schemas.vocabulary import STATUSES
 
 from .. import store
+from ..citations import reference
 from . import checks, frames
 from .dataset import Dataset, Spec, read_datasets, read_toml, spec_paths
 from .mutation import Tally, tallies
@@ -66,6 +67,9 @@ def _catalog_row(dataset: Dataset, id: str, kind: str, loaded: pd.DataFrame, mut
         "label": names["label"],
         "leading_mutants": mutants.leading_mutants,
         "leading_mutants_caught": mutants.leading_mutants_caught,
+        "dataset": id,
+        "citation": reference(dataset.source),
+        "source_year": dataset.source["year"],
     }
 
 
@@ -73,7 +77,8 @@ def build_tables(data: Path = store.DATA) -> dict[str, pd.DataFrame]:
     """Every table of the archive by file name, reconciled and checked against its schema."""
     datasets = read_datasets(data)
     summary, mutants = _reconcile(datasets)
-    observed = [frames.observations(dataset, datasets) for dataset in datasets.values() if "observe" in dataset.spec]
+    with_values = [dataset for dataset in datasets.values() if "observe" in dataset.spec]
+    observed = [frames.observations(dataset, datasets) for dataset in with_values]
     observations = models.check(models.OBSERVATIONS, frames.mark_repeats(pd.concat(observed, ignore_index=True)))
     tables: dict[str, pd.DataFrame] = {}
     catalog = []
@@ -93,6 +98,7 @@ def build_tables(data: Path = store.DATA) -> dict[str, pd.DataFrame]:
         "cells": models.check(models.CELLS, pd.concat(map(frames.cells, datasets.values()), ignore_index=True)),
         "errata": models.check(models.ERRATA, errata[[*order, "evidence", "labelled_by"]]),
         "layout": pd.concat(map(frames.layout, datasets.values()), ignore_index=True),
+        "lineage": pd.concat([frames.lineage(dataset, datasets) for dataset in with_values], ignore_index=True),
         "checks": summary,
     }
 
@@ -120,7 +126,7 @@ def transcribe(id: str, transcript: Path, data: Path = store.DATA) -> Path:
 
 
 def audit(folder: Path, data: Path = store.DATA) -> tuple[int, list[str]]:
-    """Hold the transcriptions against a folder of transcripts. Returns the number of fields, and the faults."""
+    """Compare the transcriptions with a folder of transcripts. Returns the number of fields, and the faults."""
     sources = {id: source for id, source in read_toml(data / "sources.toml").items() if "sha256" in source}
     if not any((folder / f"{id}.txt").is_file() for id in sources):
         raise InputError(f"{folder} holds none of the transcripts: {', '.join(f'{id}.txt' for id in sources)}.")

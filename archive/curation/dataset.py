@@ -39,6 +39,7 @@ class Cell:
     role: str = "label"
     """The column it fills; a number that fills none is part of a heading or label."""
     exact: bool = False
+    unit: str | None = None
 
     @property
     def value(self) -> float:
@@ -54,7 +55,7 @@ class Cell:
 
 @dataclass(eq=False)
 class Row:
-    """Cells and plain values by column name. The anchor is the row's own first field."""
+    """Cells and plain values by column name. The anchor is the line and field that locate the row."""
 
     dataset: Dataset
     entries: dict[str, Any]
@@ -161,6 +162,7 @@ class Dataset:
         shared = block.get("set", {})
         for symbol, (address, unit) in block.get("named", {}).items():
             cell = self._claim(self.cell_at(address), "value")
+            cell.unit = unit
             yield Row(self, shared | {"symbol": symbol, "value": cell, "unit": unit}, cell.place[:2])
         if "named" in block:
             return
@@ -168,7 +170,8 @@ class Dataset:
         labelled = self.spec.get("spans", {}).items()
         spans = {line: int(label) for label, ranges in labelled for span in ranges for line in inclusive(span)}
         for step, index in enumerate(inclusive(block.get("lines") or block["fields"])):
-            entries, own = {"step": step} | shared, []
+            entries = {"step": step} | shared
+            own: dict[str, tuple[int, int]] = {}
             for name, reference in columns.items():
                 if isinstance(reference, str):
                     address = f"{spans[index]}:{reference[1:]}" if reference.startswith("^") else reference
@@ -178,9 +181,14 @@ class Dataset:
                 place = (index, selector["at"]) if "lines" in block else (selector["at"], index)
                 if (entry := self._select(place, selector, name)) is not None:
                     entries[name] = entry
-                    own.append(place)
+                    own[name] = place
             if own:
-                yield Row(self, entries, min(own))
+                yield Row(self, entries, self._anchor(own, runs_across="fields" in block))
+
+    def _anchor(self, places: dict[str, tuple[int, int]], *, runs_across: bool) -> tuple[int, int]:
+        """A row's first field. In a block that runs across the page, its first value, and not the heading above it."""
+        values = [place for name, place in places.items() if name not in self.spec.get("exact", [])]
+        return min(values if runs_across and values else places.values())
 
     def _select(self, place: tuple[int, int], selector: Spec, name: str) -> Any:
         """A field's first number, or the number, text or flag that a pattern picks from it."""
@@ -200,6 +208,7 @@ class Dataset:
 
     def _claim(self, cell: Cell, role: str) -> Cell:
         cell.role, cell.exact = role, role in self.spec.get("exact", [])
+        cell.unit = self.spec.get("units", {}).get(role, {}).get("unit")
         return cell
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from rahmentafel.schemas import to_si
+from rahmentafel.schemas import QUANTITIES, to_si
 from rahmentafel.schemas.text import TEXT
 from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS, WITH_ARBITRARY_ZERO
 
@@ -43,42 +43,65 @@ def _attribute(text: str, row: Row, datasets: Mapping[str, Dataset]) -> tuple[An
     return value, cells
 
 
-def _observations(dataset: Dataset, datasets: Mapping[str, Dataset]) -> Iterator[Spec]:
+def _observation(entry: Spec, row: Row, datasets: Mapping[str, Dataset]) -> tuple[Spec, dict[str, list[Cell]]]:
+    """One observation, and for each of its attributes the cells that it was made from."""
+    dataset, cell = row.dataset, row.entries[entry["cell"]]
+    starred = entry["stars"][cell.reading.stars] if "stars" in entry else {}
+    wanted = {"value": f"${entry['cell']}"} | dataset.spec.get("state", {}) | entry | starred
+    record: Spec = {}
+    made_from, decisive = {"printed": [cell]}, [cell]
+    for name in filter(wanted.__contains__, _ATTRIBUTES):
+        value, cells = _attribute(wanted[name], row, datasets)
+        # A damaged tolerance, or a pressure that the saturation line implies anyway, is left out alone.
+        if name == "tolerance" or (name == "pressure" and "boundary" in wanted):
+            record[name] = value if all(other.usable for other in cells) else None
+            made_from[name] = [other for other in cells if other.usable]
+            continue
+        record[name] = None if any(other.status == "lost" for other in cells) else value
+        if name != "phase":
+            made_from[name] = cells
+            decisive += cells
+    status, reason = worst_status(decisive)
+    record |= _provenance(dataset, *cell.place[:2]) | {
+        "dataset": dataset.part_id(entry),
+        "fluid": dataset.spec["fluid"],
+        "quantity": entry["quantity"],
+        "value": None if status == "lost" else record["value"],
+        "status": status,
+        "reason": reason,
+        "printed_unit": cell.unit,
+        "temperature_scale": wanted.get("temperature_scale", dataset.source["temperature_scale"]),
+        "zero": dataset.source["zero"] if entry["quantity"] in WITH_ARBITRARY_ZERO else None,
+        "unit": QUANTITIES[entry["quantity"]].unit,
+    }
+    return record, made_from
+
+
+def _observations(dataset: Dataset, datasets: Mapping[str, Dataset]) -> Iterator[tuple[Spec, dict[str, list[Cell]]]]:
     for entry in dataset.spec["observe"]:
         for row in dataset.rows:
-            cell = row.entries.get(entry["cell"])
-            if cell is None or not holds(entry.get("where", "True"), row, datasets):
-                continue
-            starred = entry["stars"][cell.reading.stars] if "stars" in entry else {}
-            wanted = {"value": f"${entry['cell']}"} | dataset.spec.get("state", {}) | entry | starred
-            record: Spec = {}
-            decisive = [cell]
-            for name in filter(wanted.__contains__, _ATTRIBUTES):
-                value, cells = _attribute(wanted[name], row, datasets)
-                # A damaged tolerance, or a pressure that the saturation line implies anyway, is left out alone.
-                if name == "tolerance" or (name == "pressure" and "boundary" in wanted):
-                    record[name] = value if all(other.usable for other in cells) else None
-                else:
-                    record[name] = None if any(other.status == "lost" for other in cells) else value
-                    decisive += cells if name != "phase" else []
-            status, reason = worst_status(decisive)
-            yield (
-                record
-                | _provenance(dataset, *cell.place[:2])
-                | {"fluid": dataset.spec["fluid"], "quantity": entry["quantity"], "status": status, "reason": reason}
-                | {"printed_unit": dataset.spec["units"][entry["cell"]]["unit"]}
-                | {"temperature_scale": wanted.get("temperature_scale", dataset.source["temperature_scale"])}
-                | {"zero": dataset.source["zero"] if entry["quantity"] in WITH_ARBITRARY_ZERO else None}
-                | {"dataset": dataset.part_id(entry)}
-                | ({"value": None} if status == "lost" else {})
-            )
+            if entry["cell"] in row.entries and holds(entry.get("where", "True"), row, datasets):
+                yield _observation(entry, row, datasets)
 
 
 def observations(dataset: Dataset, datasets: Mapping[str, Dataset]) -> pd.DataFrame:
-    """The scorable values in SI."""
-    frame = pd.DataFrame(_observations(dataset, datasets), columns=list(OBSERVATION_COLUMNS))
-    dtypes = {name: TEXT if dtype == "str" else dtype for name, dtype in OBSERVATION_COLUMNS.items()}
+    """The property values in SI."""
+    columns = OBSERVATION_COLUMNS | {"unit": "str"}
+    frame = pd.DataFrame((record for record, _ in _observations(dataset, datasets)), columns=list(columns))
+    dtypes = {name: TEXT if dtype == "str" else dtype for name, dtype in columns.items()}
     return frame.astype(dtypes).sort_values(["line", "field"], ignore_index=True)
+
+
+def lineage(dataset: Dataset, datasets: Mapping[str, Dataset]) -> pd.DataFrame:
+    """One row for each cell that an attribute of an observation was made from."""
+    return pd.DataFrame(
+        {name: record[name] for name in ("source", "line", "field", "quantity")}
+        | {"attribute": attribute, "from_source": datasets[cell.dataset].source_id}
+        | dict(zip(("from_line", "from_field", "from_part"), cell.place, strict=True))
+        for record, made_from in _observations(dataset, datasets)
+        for attribute, cells in made_from.items()
+        for cell in cells
+    )
 
 
 def mark_repeats(frame: pd.DataFrame) -> pd.DataFrame:
@@ -114,11 +137,10 @@ def records(dataset: Dataset, datasets: Mapping[str, Dataset], *, si: bool) -> p
 
 def cells(dataset: Dataset) -> pd.DataFrame:
     """Every number, in its printed unit."""
-    units = dataset.spec.get("units", {})
     frame = pd.DataFrame(
         _provenance(dataset, *place[:2])
         | {"part": place[2], "role": cell.role, "reading": None if cell.status == "lost" else cell.reading.text}
-        | {"value": cell.value, "unit": units.get(cell.role, {}).get("unit"), "status": cell.status}
+        | {"value": cell.value, "unit": cell.unit, "status": cell.status}
         | {"reason": cell.reason}
         for place, cell in dataset.cells.items()
     )
@@ -132,8 +154,10 @@ def layout(dataset: Dataset) -> pd.DataFrame:
     numbers: dict[tuple[int, int], list[Cell]] = {}
     for place, cell in dataset.cells.items():
         numbers.setdefault(place[:2], []).append(cell)
+    row_labels: dict[int, str] = {}
     for panel in dataset.spec["panel"]:
         lines = [line for span in panel["lines"] for line in inclusive(span)]
+        row_labels |= {lines.index(int(line)): label for line, label in panel.get("row_labels", {}).items()}
         for number, line in enumerate(lines):
             moved = {field: column for column, field in panel.get("moved", {}).get(str(line), [])}
             fields = panel.get("fields") or range(1, len(panel["headings"]) + 1)
@@ -142,17 +166,21 @@ def layout(dataset: Dataset) -> pd.DataFrame:
                 if (line, field) in dataset.fields:
                     position = {"row": number, "column": offset + column - 1, "heading": panel["headings"][column - 1]}
                     shown = _shown(dataset.fields[line, field], numbers.get((line, field), []))
-                    rows.append(_provenance(dataset, line, field) | position | shown)
+                    rows.append(
+                        _provenance(dataset, line, field) | position | shown | {"row_label": row_labels.get(number)}
+                    )
         offset += len(panel["headings"])
-    return pd.DataFrame(rows).astype({"reason": TEXT, "value": "float64"})
+    return pd.DataFrame(rows).astype({"reason": TEXT, "value": "float64", "unit": TEXT, "row_label": TEXT})
 
 
 def _shown(printed: str, numbers: list[Cell]) -> Spec:
-    """A field with its errata applied, and its value if it is nothing but one number."""
+    """A field with its errata applied, the units of its numbers, and its value if it is nothing but one number."""
     text = printed
     for cell in reversed(numbers):
         start = cell.original.start
         text = text[:start] + cell.reading.text + text[start + len(cell.original.text) :]
     status, reason = worst_status(numbers)
     alone = len(numbers) == 1 and numbers[0].original.text == printed.strip()
-    return {"text": text, "value": numbers[0].value if alone else None, "status": status, "reason": reason}
+    value = numbers[0].value if alone else None
+    units = ", ".join(dict.fromkeys(cell.unit for cell in numbers if cell.unit)) or None
+    return {"text": text, "value": value, "status": status, "reason": reason, "unit": units}

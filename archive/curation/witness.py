@@ -1,4 +1,4 @@
-"""Holds the conductivity tables of 1977 against a second printing. None of its numbers enters the archive."""
+"""Compares the conductivity tables of 1977 with a second printing. None of its numbers enters the archive."""
 
 import os
 from pathlib import Path

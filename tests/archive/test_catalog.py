@@ -16,8 +16,8 @@ def test_the_counts_agree_with_the_catalogue_and_with_what_is_scored(result):
     assert counts.values == values[["ok", "corrected"]].to_numpy().sum()
     assert counts.printed - counts.printed_in_articles == 29 * 3 + 3 * 4 + 3 * 2  # Faraday, Duschek, Michels
     scored = result.residuals.query("outcome == 'scored'")[["source", "line", "field"]].drop_duplicates()
-    served = archive.observations().merge(scored, how="left", indicator=True)
-    never_scored = served[(served["_merge"] == "left_only") & served["repeats"].isna()]
+    included = archive.observations().merge(scored, how="left", indicator=True)
+    never_scored = included[(included["_merge"] == "left_only") & included["repeats"].isna()]
     assert counts.unscored == len(never_scored) == 13
 
 
@@ -28,9 +28,9 @@ def test_each_of_reimanns_formulations_is_a_dataset_and_the_table_loads_whole():
         "reimann-1968-isentropes-master": {"IFC Master Formulation"},
         "reimann-1968-isentropes-industrial": {"IFC-67"},
     }
-    served = archive.observations()
-    assert len(served.query("source == 'reimann-1968' and table == '1'")) == len(whole)
-    assert not served.duplicated(["source", "line", "field"]).any()
+    included = archive.observations()
+    assert len(included.query("source == 'reimann-1968' and table == '1'")) == len(whole)
+    assert not included.duplicated(["source", "line", "field"]).any()
 
 
 def test_a_formulation_meets_the_isentropes_that_it_computed(result):
@@ -53,8 +53,8 @@ def test_bibtex_titles_keep_their_capitals():
 
 
 def test_the_gaps_that_the_limits_name_are_real():
-    served = archive.observations()
-    assert not served["quantity"].isin(["speed_of_sound", "viscosity", "cv", "joule_thomson"]).any()
-    water = served.query("fluid == 'water' and temperature < 647.2 and quantity != 'thermal_conductivity'")
+    included = archive.observations()
+    assert not included["quantity"].isin(["speed_of_sound", "viscosity", "cv", "joule_thomson"]).any()
+    water = included.query("fluid == 'water' and temperature < 647.2 and quantity != 'thermal_conductivity'")
     liquid = water.query("quantity != 'vapour_pressure'").query("phase.isna() or phase != 'vapour'", engine="python")
     assert sorted(set((liquid["temperature"] - 273.15).round())) == [366, 370, 372]

@@ -14,7 +14,7 @@ RELEASE = Path(__file__).parents[3] / "shared" / "outside-data" / "iaps-conducti
 ISOBARS = [1, 5, 10, 25, 50, 75, *range(100, 300, 25), *range(300, 1001, 50)]
 
 
-def test_every_isobar_but_two_is_served():
+def test_every_isobar_but_two_is_included():
     skeleton = archive.load(ID)
     assert len(ISOBARS) == 29 and set(skeleton["pressure"] / 1e5) == set(ISOBARS) - {100, 1000}
     recovered = skeleton.query("line > 175")
@@ -36,7 +36,7 @@ def test_of_all_ways_to_place_the_rows_ours_is_the_smoothest():
 
 
 @pytest.mark.skipif(not RELEASE.is_dir(), reason="the second printing is not beside the checkout")
-def test_the_second_printing_confirms_every_served_value():
+def test_the_second_printing_confirms_every_included_value():
     compared = second_printing(RELEASE)
     usable = compared[compared["status"] != "suspect"]
     counts = usable.groupby(["dataset", "kind"])["agrees"].agg(["sum", "size"])
