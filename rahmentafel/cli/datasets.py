@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from rahmentafel.schemas import QUANTITIES, CheckError, InputError
+from rahmentafel.schemas.formulation_names import formulation_named
 
 from .output import print_table, say
 
@@ -22,8 +23,8 @@ def list_all() -> None:
     from rahmentafel import archive, props
 
     datasets = archive.catalog()
-    datasets["usable"] = datasets["ok"] + datasets["corrected"]
-    print_table(datasets[["id", "usable", "rows", "label"]], "Datasets")
+    datasets["included"] = datasets["ok"] + datasets["corrected"]
+    print_table(datasets[["id", "included", "rows", "label"]], "Datasets")
     print_table(props.catalog()[["id", "fluid", "name"]], "Formulations")
     print("Named in the articles, but not available")
     for row in props.unavailable().to_numpy():
@@ -48,34 +49,63 @@ def _show_history(id: str, address: str) -> None:
         state = ", ".join(f"{row[name]:.8g} {QUANTITIES[name].unit}" for name in names)
         value = "null" if row["status"] == "lost" else f"{row['value']:.8g} {QUANTITIES[row['quantity']].unit}"
         print(
-            f"Served as:  {row['quantity']} = {value} at {state} ({row['status']}; {row['evidence']}; {row['origin']})"
+            f"In SI:      {row['quantity']} = {value} at {state} ({row['status']}; {row['evidence']}; {row['origin']})"
         )
 
 
-@app.command()
-def show(
-    id: DatasetId,
-    cell: Annotated[str | None, typer.Option(metavar="LINE:FIELD", help="Show one cell's whole history.")] = None,
-) -> None:
-    """Show a table as printed, with its damaged cells marked."""
-    from rahmentafel import archive, props
+def _show_values(id: str, units: str) -> None:
+    from rahmentafel.archive.display import clean_table
 
-    if cell is not None:
-        return _show_history(id, cell)
-    if id in props.catalog()["id"].tolist():
-        print(props.get(id))
-        siblings = archive.catalog().query("source == @id")["id"].tolist()
-        return print(f"Datasets of its article: {', '.join(siblings)}") if siblings else None
+    clean = clean_table(id, units)
+    print_table(clean.text + clean.marks.map(lambda mark: mark and f" {mark}"), clean.caption, wide=True)
+    for mark, note in clean.notes:
+        print(f"{mark}: {note}" if mark else note)
+
+
+def _show_transcript(id: str) -> None:
+    from rahmentafel import archive
+    from rahmentafel.archive.display import column_units, row_labels
+
     about, fields = archive.describe(id), archive.layout(id)
     marked = fields.assign(marked=fields["text"] + fields["status"].map(_MARKS))
     grid = marked.pivot(index="row", columns="column", values="marked")
-    first = fields.groupby("column").first()
-    grid = grid.set_axis([f"{row['heading']}\n({row['field']})" for row in first.to_dict("records")], axis=1)
+    columns = fields.groupby("column").first().assign(unit=column_units(fields))
+    headings = [(column["heading"], column["unit"], f"({column['field']})") for column in columns.to_dict("records")]
+    grid = grid.set_axis(["\n".join(filter(None, lines)) for lines in headings], axis=1)
+    if any(labels := row_labels(fields)):
+        grid.insert(0, "row", labels)
     grid.insert(0, "line\n(field)", fields.groupby("row")["line"].agg(lambda lines: "/".join(map(str, lines.unique()))))
     print_table(grid, f"{about['title']} ({about['source']}, table {about['table']})", wide=True)
     print(textwrap.fill(about["note"], _WIDTH))
     print(f"[c] corrected, [?] suspect, [x] lost. For the reason: rahmentafel show {id} --cell LINE:FIELD")
-    return None
+    if "symbol" in archive.records(id):  # each constant has a unit of its own
+        print()
+        _show_values(id, "printed")
+
+
+@app.command()
+def show(
+    id: Annotated[str, typer.Argument(help="The id of a dataset or a formulation, as 'rahmentafel list' prints it.")],
+    cell: Annotated[str | None, typer.Option(metavar="LINE:FIELD", help="Show one cell's whole history.")] = None,
+    units: Annotated[
+        str | None, typer.Option(help="printed or si. Show only the included values, in these units, without marks.")
+    ] = None,
+) -> None:
+    """Show a table as the transcript has it, with its units, and with its damaged cells marked."""
+    from rahmentafel import archive, props
+
+    if cell is not None and units is not None:
+        raise InputError("--cell shows a value in both the printed unit and SI. Leave --units out.")
+    if cell is not None:
+        _show_history(id, cell)
+    elif formulation := formulation_named(id):
+        print(props.get(formulation))
+        if siblings := archive.catalog().query("source == @formulation")["id"].tolist():
+            print(f"Datasets of its article: {', '.join(siblings)}")
+    elif units is not None:
+        _show_values(id, units.lower())
+    else:
+        _show_transcript(id)
 
 
 @app.command()
@@ -128,19 +158,19 @@ def audit(folder: Annotated[Path, typer.Argument(help="The folder with the artic
 
 @app.command()
 def witness(folder: Annotated[Path, typer.Argument(help="The folder with the IAPWS release's tables as CSV.")]) -> None:
-    """Hold the conductivity tables against their second printing."""
+    """Compare the conductivity tables with their second printing."""
     from rahmentafel.archive.curation.witness import second_printing
     from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
     compared = second_printing(folder)
     usable = compared[compared["status"].isin(USABLE_STATUSES)]
     summary = usable.groupby(["dataset", "kind"], sort=False)["agrees"].agg(compared="size", confirmed="sum")
-    print_table(summary.reset_index(), "Usable cells that the second printing has too")
+    print_table(summary.reset_index(), "Included cells that the second printing has too")
     differing = compared[~compared["agrees"]].drop(columns="agrees")
     print_table(differing, "Cells that differ beyond rounding")
     contradicted = usable[(usable["kind"] == "value") & ~usable["agrees"]]
     if len(contradicted):
-        raise CheckError(f"The second printing contradicts {len(contradicted)} usable values.")
+        raise CheckError(f"The second printing contradicts {len(contradicted)} included values.")
 
 
 @app.command()
