@@ -9,7 +9,7 @@ import typer
 
 from rahmentafel.schemas import CheckError, InputError
 
-from .inputs import Ambient, Columns, Decimal, Encoding, Sheet, assignments
+from .inputs import Ambient, Columns, Decimal, Encoding, HeaderRow, Separator, Sheet, Spec, assignments
 from .output import progress, say
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def _report(summary: ImportSummary, out: Path) -> None:
     _say_reasons("Skipped", summary.skipped)
     _say_reasons("Failed on", summary.failed)
     if summary.failed:
-        say("To give one file an option, import it by itself into the same collection, or edit its options.")
+        say("To give one file an option, import it alone into the same collection, or edit the manifest.")
     for note in summary.notes:
         say(note)
     print(
@@ -55,17 +55,20 @@ def import_files(
     phase: Annotated[str | None, typer.Option(help="liquid or vapour, for all rows.")] = None,
     saturated: Annotated[bool, typer.Option("--saturated", help="The rows are saturated states.")] = False,
     temperature_scale: Annotated[str | None, typer.Option(help="IPTS-48, IPTS-68, or the default ITS-90.")] = None,
-    zero: Annotated[str | None, typer.Option(help="Of enthalpy and entropy, as for score.")] = None,
+    zero: Annotated[str | None, typer.Option(help="The reference state of enthalpy and entropy, as for score.")] = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
+    spec: Spec = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
     skip_bad_cells: Annotated[bool, typer.Option("--skip-bad-cells", help="Report bad cells and go on.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if any file could not be read.")] = False,
 ) -> None:
     """Gather your files into a collection, or update one.
 
     It writes observations.parquet, and manifest.toml for you to edit. A file that cannot be read is recorded there,
-    and stops no other. validate and site take the collection as --data.
+    and the other files are still read. validate and site take the collection as --data.
     """
     from rahmentafel.validation.collections import import_collection
 
@@ -86,14 +89,17 @@ def import_files(
                 decimal=decimal,
                 encoding=encoding,
                 sheet=sheet,
+                spec=spec,
+                separator=separator,
+                header_row=header_row,
                 skip_bad_cells=skip_bad_cells,
             )
     except KeyboardInterrupt:
         say("Interrupted. What was read is saved, and the same command goes on from there.")
         raise
     _report(summary, out)
-    has_yield = summary.read or summary.unchanged
-    if not summary.values or (summary.failed and not has_yield):
+    gave_values = summary.read or summary.unchanged
+    if not summary.values or (summary.failed and not gave_values):
         raise InputError("None of these files gave a value.")
     if strict and summary.failed:
         raise CheckError(f"{len(summary.failed)} files could not be read.")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rahmentafel.schemas import InputError
@@ -20,7 +20,8 @@ from rahmentafel.validation import (
     import_collection,
     load_collection,
 )
-from rahmentafel.validation.collections import manifest, store, toml_text
+from rahmentafel.validation.collections import manifest, manifest_text, store
+from rahmentafel.validation.collections.notes import CollectionNoteKind as Kind
 
 MANIFEST = Path("mine/manifest.toml")
 
@@ -42,6 +43,10 @@ def edit(old, new):
 
 def values():
     return load_collection("mine").groupby("dataset")["value"].agg(list).to_dict()
+
+
+def kinds(summary):
+    return [remark.kind for remark in summary.remarks]
 
 
 def update(**options):
@@ -83,7 +88,7 @@ def test_edits_and_comments_survive_and_take_effect():
     with pytest.warns(MeasurementNote, match="ahead of the values"):
         load_collection("mine")
     write("data/a.csv", table(1.7, 1.8, 1.9))
-    assert len(update().notes) == 2
+    assert kinds(update()) == [Kind.OPTION_WAS_EDITED, Kind.CHANGED_WITH_SUSPECT_LINES]
     rows = load_collection("mine", all_rows=True).query("dataset == 'cell'")
     assert rows["status"].tolist() == ["suspect", "ok", "ok"] and values()["cell"] == [1.8, 1.9]
     assert set(rows["fluid"]) == {"co2"} and set(rows["evidence"]) == {"evaluated"}
@@ -98,18 +103,20 @@ def test_a_later_option_replaces_an_earlier_one_that_was_not_edited():
     assert set(load_collection("mine")["temperature_scale"]) == {"IPTS-68"}
 
 
-def test_an_option_that_mends_one_file_does_not_change_the_others():
+def test_an_option_that_fixes_one_file_does_not_change_the_others():
     write("data/co2/gas.csv", table(1.77))
     write("data/boiler.csv", "T [K],rho [kg/m3]\n300,996.6\n")
-    assert "paths name co2" in update().notes[0]
+    assert [(note.kind, note.paths) for note in update().remarks] == [
+        (Kind.PATH_NAMES_OTHER_FLUID, ("../data/co2/gas.csv",))
+    ]
     summary = update(pressure="1 bar", phase="liquid")
-    assert list(summary.read) == ["../data/boiler.csv"] and "read without it" in summary.notes[-1]
+    assert list(summary.read) == ["../data/boiler.csv"] and set(kinds(summary)) == {Kind.OPTION_NOT_NEEDED}
     assert load_collection("mine").set_index("dataset").loc["gas", "fluid"] == "co2"
     assert import_collection("data/co2/gas.csv", "mine", fluid="water").read
     assert set(load_collection("mine")["fluid"]) == {"water"}
 
 
-def test_a_bad_file_stops_no_other_and_is_mended_in_the_manifest():
+def test_a_bad_file_stops_no_other_and_is_fixed_in_the_manifest():
     write("data/odd.csv", table(0.9965).replace("rho [kg/m3]", "rho"))
     write("data/notes.md", "words")
     write("data/gain.json", '{"gain": 2}')
@@ -125,13 +132,13 @@ def test_a_bad_file_stops_no_other_and_is_mended_in_the_manifest():
 
 
 @pytest.mark.filterwarnings("ignore::rahmentafel.validation.MeasurementNote")
-def test_a_file_that_is_spoilt_or_gone_keeps_its_values():
+def test_a_file_that_is_damaged_or_gone_keeps_its_values():
     update()
     before = values()
     write("data/a.csv", "\0\0\1")
     Path("data/deep/b.csv").unlink()
     summary = update()
-    assert "are kept" in summary.failed["../data/a.csv"] and "gone" in summary.notes[0] and values() == before
+    assert list(summary.failed) == ["../data/a.csv"] and kinds(summary) == [Kind.GONE] and values() == before
 
 
 def test_a_moved_file_keeps_its_entry_and_a_copy_counts_once():
@@ -186,7 +193,7 @@ def test_an_edit_during_a_run_is_kept_and_a_second_run_is_refused():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format_version = 1", "format_version = 2", "format version 2"),
+        ("format_version = 1", "format_version = 3", "format version 3"),
         ('title = ""', 'title = "', r"not valid TOML.*line \d+"),
         ('title = ""', "exlude = true", "Did you mean exclude"),
         ('title = ""', 'fluid = "co2"', "is a reading option"),
@@ -226,9 +233,19 @@ def test_the_commands(cli):
     assert "1 of its files could not be read" in outcome.err
 
 
-@given(st.text(), st.dictionaries(st.text(), st.text()), st.lists(st.text(min_size=40), max_size=4))
-def test_any_text_is_written_as_toml(title, columns, notes):
-    before = '[[file]]\ntitle = "#" # kept\nnotes = [\n"x",\n]\n[file.options]\na = 1\n[file.own]\ntitle = 2'
-    changes = {"title": title, "options": {"columns": columns}, "notes": notes}
-    after = toml_text.with_keys(before, "file", changes)
-    assert tomllib.loads(after) == {"file": [changes | {"own": {"title": 2}}]} and '" # kept\n' in after
+@pytest.mark.parametrize(
+    "options",
+    [
+        "options = { a = 1 }  # mine\n[file.own]\ntitle = 2",
+        "options.a = 1  # mine\nown.title = 2\noptions.b = 2",
+        "[file.options]  # mine\na = 1\n[file.options.columns]\nx = 'y'\n[file.own]\ntitle = 2",
+    ],
+)
+@settings(max_examples=15)
+@given(st.text(), st.dictionaries(st.text(), st.text(), min_size=1), st.lists(st.text(min_size=40), max_size=4))
+def test_any_text_is_written_into_any_form_of_entry(options, title, columns, notes):
+    before = f'# top\n[[file]]\npath = "a"\n[[file]]\npath = "b"\ntitle = "#" # kept\nnotes = [\n"x",\n]\n{options}'
+    changes = {"title": title, "options": {"a": 1, "columns": columns}, "notes": notes, "values": 3}
+    after = manifest_text.with_changes(before, ["a", "b"], {}, {"b": changes}) + manifest_text.new_table(changes)
+    assert tomllib.loads(after) == {"file": [{"path": "a"}, changes | {"path": "b", "own": {"title": 2}}, changes]}
+    assert '" # kept\n' in after and "# mine" in after and after.startswith('# top\n[[file]]\npath = "a"\n')

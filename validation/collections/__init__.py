@@ -2,6 +2,7 @@
 
 from .importing import ImportSummary, import_collection
 from .loading import collection_catalog, collection_files, is_collection, load_collection, load_with_notes
+from .published_rows import is_published, may_redistribute
 
 __all__ = [
     "ImportSummary",
@@ -9,6 +10,8 @@ __all__ = [
     "collection_files",
     "import_collection",
     "is_collection",
+    "is_published",
     "load_collection",
     "load_with_notes",
+    "may_redistribute",
 ]

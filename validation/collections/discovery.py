@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from rahmentafel.schemas import InputError
+from rahmentafel.schemas.settings import Setting
 
 from ..measurements.options import MAX_FILE_BYTES, SUFFIXES
 from .archives import Member, is_archive, members
+from .entry import FileStatus
 from .manifest import MANIFEST, is_manifest
 
 
@@ -24,8 +26,8 @@ class Found:
     name: PurePosixPath
     """Its own name and its folder's, either of which may say the fluid."""
     read: Callable[[], bytes] | None = None
-    status: str = ""
-    """For a file that is not to be read: ``skipped``, ``failed``, or ``unpacked`` for an archive."""
+    status: FileStatus = FileStatus.READ
+    """Any other for a file that is not to be read."""
     note: str = ""
     sha256: str = ""
 
@@ -81,7 +83,7 @@ def list_files(inputs: Sequence[Path]) -> dict[Path, bool]:
     files: dict[Path, bool] = {}
     for given in inputs:
         if is_manifest(given / MANIFEST):
-            raise InputError(f"{given} is a collection. To update it, pass it as --out.")
+            raise InputError(f"{given} is a collection. To update it, give it as {Setting('out')}.")
         if given.is_dir():
             files |= {file: False for file in _files_below(given.resolve()) if file not in files}
         elif given.exists():
@@ -93,14 +95,16 @@ def list_files(inputs: Sequence[Path]) -> dict[Path, bool]:
 
 def _candidate(path: str, name: PurePosixPath, member: Member, is_named: bool = False) -> Found:
     if member.read is None:
-        return Found(path, name, status="skipped", note="It is a link or a device, and is not followed.")
+        return Found(path, name, status=FileStatus.SKIPPED, note="It is a link or a device, and is not followed.")
     if is_archive(name.name):
-        return Found(path, name, status="skipped", note="It is an archive inside an archive. Unpack the outer one.")
+        return Found(
+            path, name, status=FileStatus.SKIPPED, note="It is an archive inside an archive. Unpack the outer one."
+        )
     if not is_named and name.suffix.lower() not in SUFFIXES:
-        return Found(path, name, status="skipped", note="Its suffix is not that of a table or of ThermoML.")
+        return Found(path, name, status=FileStatus.SKIPPED, note="Its suffix is not that of a table or of ThermoML.")
     if member.size > MAX_FILE_BYTES:
         note = f"Its size is {member.size / 1e6:.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:.0f} MB. Split it."
-        return Found(path, name, status="failed", note=note)
+        return Found(path, name, status=FileStatus.FAILED, note=note)
     return Found(path, name, member.read)
 
 
@@ -121,16 +125,19 @@ def _in_archive(file: Path, path: str, size: int) -> Iterator[tuple[Found, float
                 name = PurePosixPath(*[label.name.partition(".")[0], *parts][-2:])
                 yield _candidate(inner, name, member), stream.tell() / size
         except InputError as error:
-            yield Found(path, label, status="failed", note=str(error), sha256=sha256), 1.0
+            yield Found(path, label, status=FileStatus.FAILED, note=str(error), sha256=sha256), 1.0
         else:
-            yield Found(path, label, status="unpacked", note=f"It holds {seen.total()} files.", sha256=sha256), 1.0
+            yield (
+                Found(path, label, status=FileStatus.UNPACKED, note=f"It holds {seen.total()} files.", sha256=sha256),
+                1.0,
+            )
 
 
 def _in_file(file: Path, path: str, size: int, is_named: bool) -> Iterator[tuple[Found, float]]:
     name = PurePosixPath(_printable(file.parent.name), _printable(file.name))
     try:
         if file.is_dir() and not file.is_symlink():
-            yield Found(path, name, status="failed", note="The folder cannot be listed."), 1.0
+            yield Found(path, name, status=FileStatus.FAILED, note="The folder cannot be listed."), 1.0
         elif not file.is_file():
             yield _candidate(path, name, Member(file.name, 0, None)), 1.0
         elif is_archive(file.name):
@@ -138,7 +145,7 @@ def _in_file(file: Path, path: str, size: int, is_named: bool) -> Iterator[tuple
         else:
             yield _candidate(path, name, Member(file.name, size, file.read_bytes), is_named), 1.0
     except OSError as error:
-        yield Found(path, name, status="failed", note=f"{error.strerror or error}."), 1.0
+        yield Found(path, name, status=FileStatus.FAILED, note=f"{error.strerror or error}."), 1.0
 
 
 def _size(file: Path) -> int:

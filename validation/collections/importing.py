@@ -3,26 +3,29 @@
 import hashlib
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import rahmentafel
 from rahmentafel.schemas import InputError
+from rahmentafel.schemas.files import write_text
+from rahmentafel.schemas.protection import allow_update
 
 from .dataset_names import Contents, Names, other_form
-from .discovery import Found, list_files, on_disk, walk
-from .entry import Entry, given_options
+from .discovery import Found, list_files, on_disk, relative, walk
+from .entry import PUBLISHED_KEYS, Entry, FileStatus, given_options
 from .manifest import MANIFEST, Manifest, is_manifest
+from .notes import CollectionNote, CollectionNoteKind
 from .option_precedence import GivenOptions
-from .reading import FileContent, checked_rows, read
+from .reading import FileContent, checked_rows, is_same_article, read
 from .store import Stamp, Store, check_folder, exclusive
 
 SECONDS_BETWEEN_SAVES = 10.0
 _BATCH_FILES = 1000
 _BATCH_ROWS = 200_000
-_SETTLED = ("read", "skipped")
+_SETTLED = (FileStatus.READ, FileStatus.SKIPPED)
 """A file with another status is tried again in every run."""
 
 Location = str | os.PathLike[str]
@@ -40,6 +43,7 @@ class ImportSummary:
         notes: Remarks on the import as a whole.
         values: How many values the collection holds.
         datasets: How many datasets it holds.
+        remarks: The ``notes`` as records, each with its ``kind`` and its ``paths``.
     """
 
     read: dict[str, int] = field(default_factory=dict)
@@ -49,6 +53,7 @@ class ImportSummary:
     notes: list[str] = field(default_factory=list)
     values: int = 0
     datasets: int = 0
+    remarks: list[CollectionNote] = field(default_factory=list)
 
 
 class _Import:
@@ -65,6 +70,23 @@ class _Import:
         self.pending_rows = 0
         self.copies: dict[str, tuple[str, str]] = {}
         """For a file that repeats another: the other's path, and their SHA-256."""
+        self.noted: dict[CollectionNoteKind, list[str]] = {}
+
+    def add_series(self, described: Entry, text: str) -> None:
+        """Write the file of a published series. Of an entry that exists, the user's keys stay as they are."""
+        file = self.folder / described.path
+        stored = file.read_bytes() if file.is_file() else None
+        if stored != text.encode():
+            allow_update(file)
+            write_text(file, text)
+            if stored is not None:
+                self.noted.setdefault(CollectionNoteKind.SERIES_REPLACED, []).append(described.path)
+        keys = {name: getattr(described, name) for name in PUBLISHED_KEYS}
+        if described.path not in self.entries:
+            keys |= {name: getattr(described, name) for name in ("title", "citation", "doi")}
+            keys["dataset"] = self.names.new(PurePosixPath(described.path))
+        self.manifest.update(described.path, **keys)
+        self.files[file] = True
 
     def run(self, progress: Callable[[str, float], None] | None) -> None:
         self.manifest.save()
@@ -98,7 +120,7 @@ class _Import:
         edited = [
             entry.path
             for entry in self.entries.values()
-            if (stamp := self.store.stamps.get(entry.path)) and stamp.reading != entry.reading()
+            if (stamp := self.store.stamps.get(entry.path)) and stamp.reading != self.manifest.reading(entry)
         ]
         files = {file for path in edited if (file := on_disk(path, self.folder)) and file not in self.files}
         for path, (original, sha256) in self.copies.items():
@@ -110,28 +132,29 @@ class _Import:
         stamp = self.pending[path][0] if path in self.pending else self.store.stamps.get(path)
         return stamp.sha256 if stamp and self.manifest.includes(path) else None
 
-    def _record(self, path: str, status: str, notes: list[str], **keys: Any) -> None:
+    def _record(self, path: str, status: FileStatus, notes: list[str], **keys: Any) -> None:
         """Write what became of a file into its entry and into the summary."""
-        self.manifest.update(path, status=status, notes=notes, **keys)
+        self.manifest.update(path, status=status.value, notes=notes, **keys)
         self._count(path)
 
     def _count(self, path: str) -> None:
         entry = self.entries[path]
         self.summary.skipped.pop(path, None)
-        if entry.status == "failed":
+        if entry.status == FileStatus.FAILED:
             self.summary.failed[path] = " ".join(entry.notes)
-        elif entry.status in ("skipped", "excluded"):
+        elif entry.status in (FileStatus.SKIPPED, FileStatus.EXCLUDED):
             self.summary.skipped[path] = " ".join(entry.notes)
 
     def _fail(self, path: str, reason: str, sha256: str = "") -> None:
         stamp, notes = self.store.stamps.get(path), reason.splitlines()
         if stamp and self.entries[path].values:
-            self._record(path, "failed", [*notes, "The values of its last good import are kept."], sha256=stamp.sha256)
+            notes.append("The values of its last good import are kept.")
+            self._record(path, FileStatus.FAILED, notes, sha256=stamp.sha256)
         else:
-            self._record(path, "failed", notes, sha256=sha256, values=0)
+            self._record(path, FileStatus.FAILED, notes, sha256=sha256, values=0)
 
     def _exclude(self, path: str) -> None:
-        self._record(path, "excluded", ["The manifest excludes it."], values=0)
+        self._record(path, FileStatus.EXCLUDED, ["The manifest excludes it."], values=0)
 
     def _follow_move(self, path: str, sha256: str) -> None:
         """Hand a new path the entry of a file that had this content and is gone."""
@@ -152,25 +175,26 @@ class _Import:
         if self._stored_sha256(path):
             return None
         for other in self.contents.paths(sha256):
-            if other != path and self._stored_sha256(other) == sha256 and self._sheet(other) == self._sheet(path):
+            if other != path and self._stored_sha256(other) == sha256 and self._part(other) == self._part(path):
                 self.copies[path] = (other, sha256)
                 return f"It has the same content as {other}."
         twin = other_form(path)
         if twin and self._stored_sha256(twin):
-            doi = self.pending[twin][1].description.get("doi", "") if twin in self.pending else self.entries[twin].doi
-            if doi.rpartition("/")[2].encode() in content:
+            stated = self.pending[twin][1].description if twin in self.pending else vars(self.entries[twin])
+            if is_same_article(content, stated.get("doi", ""), stated.get("title", "")):
                 return f"It is the same article as {twin}."
         return None
 
-    def _sheet(self, path: str) -> object:
-        return self.entries[path].options.get("sheet")
+    def _part(self, path: str) -> tuple[object, ...]:
+        """The options that can choose different tables in files with the same content."""
+        return tuple(self.entries[path].options.get(name) for name in ("sheet", "spec"))
 
     def _visit(self, found: Found) -> None:
         path = found.path
         self._follow_move(path, found.sha256)
         if self.manifest.excludes(path):
             return self._exclude(path)
-        if found.status == "failed":
+        if found.status == FileStatus.FAILED:
             return self._fail(path, found.note, found.sha256)
         if found.read is None:
             # A file that was once named, and read in spite of its suffix, keeps its values.
@@ -187,24 +211,24 @@ class _Import:
             return self._exclude(path)
         self._give_options(found)
         if reason := self._repetition(path, sha256, content):
-            return self._record(path, "skipped", [reason], sha256=sha256, values=0)
+            return self._record(path, FileStatus.SKIPPED, [reason], sha256=sha256, values=0)
         return self._read(found, content, sha256)
 
     def _read(self, found: Found, content: bytes, sha256: str) -> None:
         entry = self.manifest.update(found.path, dataset=self.entries[found.path].dataset or self.names.new(found.name))
-        stamp = Stamp(sha256, entry.reading(), rahmentafel.__version__)
+        stamp = Stamp(sha256, self.manifest.reading(entry), rahmentafel.__version__)
         if self.store.stamps.get(entry.path) == stamp and entry.sha256 == sha256 and entry.status in _SETTLED:
-            if entry.status == "read" and entry.path not in self.summary.read:
+            if entry.status == FileStatus.READ and entry.path not in self.summary.read:
                 self.summary.unchanged.append(entry.path)
             self._count(entry.path)
             return
         try:
-            reading = read(content, found.name, entry)
+            reading = read(content, found.name, entry, self.folder)
         except InputError as error:
             self._fail(entry.path, str(error), sha256)
             return
         if entry.suspect and entry.sha256 not in ("", sha256):
-            self.summary.notes.append(f"{entry.path} has changed. Check that suspect still names the right lines.")
+            self.noted.setdefault(CollectionNoteKind.CHANGED_WITH_SUSPECT_LINES, []).append(entry.path)
         self.pending[entry.path] = (stamp, reading)
         self.pending_rows += len(reading)
         self.contents.add(sha256, entry.path)
@@ -223,7 +247,7 @@ class _Import:
                     del self.pending[path]
         for path, (stamp, reading) in self.pending.items():
             stated = {key: text for key, text in reading.description.items() if not getattr(self.entries[path], key)}
-            status = "read" if len(reading) else "skipped"
+            status = FileStatus.READ if len(reading) else FileStatus.SKIPPED
             self._record(path, status, reading.notes, sha256=stamp.sha256, values=len(reading), **stated)
             if len(reading):
                 self.summary.read[path] = len(reading)
@@ -239,11 +263,14 @@ class _Import:
     def _close_summary(self) -> None:
         summary = self.summary
         summary.values, summary.datasets = len(self.store.rows), self.store.rows["dataset"].nunique()
-        summary.notes += self.given.notes()
         met = {*summary.read, *summary.unchanged, *summary.failed}
         kept = [entry.path for entry in self.entries.values() if entry.values and entry.path not in met]
         if gone := [path for path in kept if path in self.store.stamps and not on_disk(path, self.folder)]:
-            summary.notes.append(f"{len(gone)} files are gone, the first being {gone[0]}. Their values are kept.")
+            self.noted[CollectionNoteKind.GONE] = gone
+        summary.remarks = self.given.notes() + [
+            CollectionNote(kind, tuple(paths)) for kind, paths in self.noted.items()
+        ]
+        summary.notes = [str(remark) for remark in summary.remarks]
 
 
 def _listed_files(folder: Path) -> dict[Path, bool]:
@@ -264,14 +291,14 @@ def import_collection(
     progress: Callable[[str, float], None] | None = None,
     **options: Any,
 ) -> ImportSummary:
-    """Read files into a collection, or update one. A file that cannot be read is recorded, and stops no other.
+    """Read files into a collection, or update one. A file that cannot be read is recorded, and the rest are read.
 
     Args:
         inputs: Files, folders, and tar or zip archives. With none, the files of the manifest are read again.
         out: The collection's folder: a new or empty one, or one that an import made.
         progress: Is told the name of each file, and the share of the work that is done.
         **options: Those of `read_measurements`, for these files. An edit in the manifest overrides them, and in a
-            folder or archive a further option passes over the files that were read without it.
+            folder or archive a new option is not applied to the files that were read without it.
 
     Returns:
         Which files were read, unchanged, skipped or failed, and why.
@@ -288,10 +315,33 @@ def import_collection(
     given = given_options(options)
     check_folder(Path(out))
     folder = Path(out).resolve()
+    if "spec" in given:
+        given["spec"] = relative(Path(given["spec"]).resolve(), folder)
     files = list_files(paths) if paths else _listed_files(folder)
     if paths and not files:
         raise InputError(f"There is no file in {', '.join(map(str, paths))}.")
     with exclusive(folder):
         run = _Import(folder, files, GivenOptions(given, paths, folder))
+        run.run(progress)
+    return run.summary
+
+
+def import_series(
+    series: Sequence[tuple[Entry, str]], out: Location, progress: Callable[[str, float], None] | None = None
+) -> ImportSummary:
+    """Write series of published data as files inside a collection, and import them.
+
+    Args:
+        series: For each series its entry, and its observations as CSV.
+        out: The collection's folder.
+        progress: Is told the name of each file, and the share of the work that is done.
+    """
+    check_folder(Path(out))
+    folder = Path(out).resolve()
+    with exclusive(folder):
+        run = _Import(folder, {}, GivenOptions({}, [], folder))
+        run.manifest.save()  # so that the folder is a collection, even if the run is interrupted
+        for entry, text in series:
+            run.add_series(entry, text)
         run.run(progress)
     return run.summary

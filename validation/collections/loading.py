@@ -12,11 +12,18 @@ from rahmentafel.schemas.text import with_text
 from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS, USABLE_STATUSES
 
 from ..measurements.options import MeasurementNote
+from .entry import Entry, FileStatus
 from .manifest import MANIFEST, Manifest, is_manifest
+from .manifest_text import spelt
+from .notes import CollectionNote, CollectionNoteKind
+from .published_rows import with_published_columns
 from .store import Store
-from .toml_text import literal
 
-_CATALOG = ("id", "title", "fluid", "quantities", "evidence", "rows", "suspect", "citation", "doi", "file", "sha256")
+_CATALOG = (
+    *("id", "title", "fluid", "quantities", "evidence", "rows", "suspect", "citation", "doi", "file", "sha256"),
+    *("options", "notes", "temperature_scale"),
+    *("published_source", "published_group", "licence", "url", "original_sha256", "remarks", "redistributable"),
+)
 _FILES = ("file", "dataset", "status", "values", "sha256", "notes")
 
 
@@ -54,26 +61,25 @@ def _open(path: str | os.PathLike[str]) -> tuple[Manifest, Store, pd.DataFrame]:
     return manifest, store, store.rows[store.rows["file"].isin(included)]
 
 
-def _doubts(manifest: Manifest, store: Store, folder: Path) -> list[str]:
-    """Where the rows are not all that the manifest promises."""
-    failed, behind = [], []
+def _is_up_to_date(entry: Entry, manifest: Manifest, store: Store) -> bool:
+    if entry.status in (FileStatus.SKIPPED, FileStatus.UNPACKED):
+        return True
+    stamp = store.stamps.get(entry.path)
+    # Only the start is compared, as a collection may have been moved without its spec.
+    return stamp is not None and stamp.sha256 == entry.sha256 and stamp.reading.startswith(manifest.reading(entry))
+
+
+def _doubts(manifest: Manifest, store: Store) -> list[CollectionNote]:
+    """The files whose rows are not what the manifest describes."""
+    paths: dict[CollectionNoteKind, list[str]] = {CollectionNoteKind.FAILED: [], CollectionNoteKind.NOT_UP_TO_DATE: []}
     for entry in manifest.entries.values():
-        stamp = store.stamps.get(entry.path)
         if manifest.excludes(entry.path):
             continue
-        if entry.status == "failed":
-            failed.append(entry.path)
-        elif entry.status in ("", "read", "excluded") and (not stamp or stamp[:2] != (entry.sha256, entry.reading())):
-            behind.append(entry.path)
-    notes = []
-    if failed:
-        notes.append(f"{len(failed)} of its files could not be read, the first being {failed[0]}. {MANIFEST} says why.")
-    if behind:
-        notes.append(
-            f"The manifest is ahead of the values for {len(behind)} files, the first being {behind[0]}. "
-            "Run `rahmentafel import --out` on the collection."
-        )
-    return [f"{folder}: {note}" for note in notes]
+        if entry.status == FileStatus.FAILED:
+            paths[CollectionNoteKind.FAILED].append(entry.path)
+        elif not _is_up_to_date(entry, manifest, store):
+            paths[CollectionNoteKind.NOT_UP_TO_DATE].append(entry.path)
+    return [CollectionNote(kind, tuple(files)) for kind, files in paths.items() if files]
 
 
 def load_with_notes(path: str | os.PathLike[str], all_rows: bool = False) -> tuple[pd.DataFrame, list[str]]:
@@ -82,7 +88,8 @@ def load_with_notes(path: str | os.PathLike[str], all_rows: bool = False) -> tup
     if not all_rows:
         rows = rows[rows["status"].isin(USABLE_STATUSES)]
     unused = [name for name in rows if name not in (*OBSERVATION_COLUMNS, "file") and rows[name].isna().all()]
-    return rows.drop(columns=unused).reset_index(drop=True), _doubts(manifest, store, _folder(path))
+    rows = with_published_columns(rows.drop(columns=unused).reset_index(drop=True), manifest.entries.values())
+    return rows, [f"{_folder(path)}: {note}" for note in _doubts(manifest, store)]
 
 
 def load_collection(path: str | os.PathLike[str], all_rows: bool = False) -> pd.DataFrame:
@@ -92,11 +99,12 @@ def load_collection(path: str | os.PathLike[str], all_rows: bool = False) -> pd.
 
     Args:
         path: The collection's folder.
-        all_rows: Add the rows that the manifest marks as suspect.
+        all_rows: Add the rows that are marked as suspect.
 
     Returns:
         The columns of `archive.observations`, the files' own columns, and ``file``, a path of the manifest.
-        ``table``, ``line`` and ``field`` locate each value in that file.
+        ``table``, ``line`` and ``field`` locate each value in that file. Published data has its place in the original
+        file, ``source``, and the columns ``published_source``, ``published_group`` and ``redistribution``.
 
     Raises:
         InputError: If it is no collection, is damaged, or has a format version of a later release.
@@ -122,6 +130,15 @@ def _listed(rows: pd.DataFrame, name: str) -> dict[str, str]:
     return {dataset: ", ".join(values) for dataset, values in found.items()}
 
 
+def _publication(entry: Entry) -> tuple[object, ...]:
+    """The last columns of the catalog."""
+    return (
+        *(entry.published_source, entry.published_group, entry.published_licence),
+        *(entry.published_url, entry.published_sha256, "\n".join(map(str, entry.published_remarks))),
+        entry.published_redistributable or not entry.published_source,
+    )
+
+
 def collection_catalog(path: str | os.PathLike[str]) -> pd.DataFrame:
     """The datasets of a collection.
 
@@ -130,7 +147,10 @@ def collection_catalog(path: str | os.PathLike[str]) -> pd.DataFrame:
 
     Returns:
         One row a dataset, with ``id``, ``title``, ``fluid``, ``quantities``, ``evidence``, the counts ``rows`` and
-        ``suspect``, ``citation``, ``doi``, ``file``, ``sha256``, ``options``, and ``notes`` on what was left out.
+        ``suspect``, ``citation``, ``doi``, ``file``, ``sha256``, ``options``, ``notes`` on what was left out, and
+        ``temperature_scale``. Published data also has ``published_source``, ``published_group``, ``licence``, the
+        ``url`` and ``original_sha256`` of its original file, and our ``remarks``. ``redistributable`` is false where
+        a site must not offer the values.
 
     Raises:
         InputError: As `load_collection`.
@@ -143,7 +163,8 @@ def collection_catalog(path: str | os.PathLike[str]) -> pd.DataFrame:
         [['steam', 'water', 1]]
     """
     manifest, store, rows = _open(path)
-    fluids, quantities, evidence = (_listed(rows, name) for name in ("fluid", "quantity", "evidence"))
+    listed = (_listed(rows, name) for name in ("fluid", "quantity", "evidence", "temperature_scale"))
+    fluids, quantities, evidence, scales = listed
     counts = rows["dataset"].value_counts().to_dict()
     suspect = rows.loc[rows["status"] == "suspect", "dataset"].value_counts().to_dict()
     records = []
@@ -151,9 +172,10 @@ def collection_catalog(path: str | os.PathLike[str]) -> pd.DataFrame:
         entry = manifest.entries[file]
         contents = (fluids[id], quantities[id], evidence[id], counts[id], suspect.get(id, 0))
         provenance = (entry.citation, entry.doi, file, store.stamps[file].sha256)
-        options = "; ".join(f"{name} = {literal(value)}" for name, value in entry.options.items())
-        records.append((id, entry.title or id, *contents, *provenance, options, "\n".join(map(str, entry.notes))))
-    return with_text(pd.DataFrame(records, columns=[*_CATALOG, "options", "notes"]))
+        options = "; ".join(f"{name} = {spelt(value)}" for name, value in entry.options.items())
+        reading = (options, "\n".join(map(str, entry.notes)), scales[id])
+        records.append((id, entry.title or id, *contents, *provenance, *reading, *_publication(entry)))
+    return with_text(pd.DataFrame(records, columns=list(_CATALOG)))
 
 
 def collection_files(path: str | os.PathLike[str]) -> pd.DataFrame:
@@ -178,7 +200,7 @@ def collection_files(path: str | os.PathLike[str]) -> pd.DataFrame:
     """
     manifest = _manifest(path)
     records = [
-        (entry.path, entry.dataset, "excluded", 0, entry.sha256, "")
+        (entry.path, entry.dataset, FileStatus.EXCLUDED.value, 0, entry.sha256, "")
         if manifest.excludes(entry.path)
         else (entry.path, entry.dataset, entry.status, entry.values, entry.sha256, "\n".join(map(str, entry.notes)))
         for entry in manifest.entries.values()

@@ -1,5 +1,6 @@
 """The manifest of a collection: a TOML file that both the user and the import write to."""
 
+import hashlib
 import re
 import tomllib
 from dataclasses import replace
@@ -9,25 +10,27 @@ from typing import Any
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.files import write_text
 from rahmentafel.schemas.protection import allow_update
+from rahmentafel.schemas.settings import Setting
 
 from .archives import is_archive
-from .entry import Entry, entry_from
-from .toml_text import assignment, split_tables, with_keys
+from .entry import PUBLISHED_KEYS, Entry, entry_from, spec_file
+from .manifest_text import new_table, with_changes
 
 MANIFEST = "manifest.toml"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The highest that we read. A manifest states the lowest that it needs, so that release 0.2 still opens most."""
 KIND = "rahmentafel collection"
 
-_HEAD = f"""\
-# Edit this file, and then run: rahmentafel import --out THIS_FOLDER
-# Yours, and kept with your comments: dataset, title, citation, doi, options, and these, which you may add:
+_HEAD = """\
+# After you edit this file, import again with this folder as {out}
+# Your comments are kept. You may edit dataset, title, citation, doi and options, and you may add:
 #   exclude = true
 #   evidence = "measured", "evaluated" or "computed"
 #   suspect = [{{ lines = [7, 9], reason = "..." }}]
 # options are those of `rahmentafel score`, as in {{ fluid = "co2", columns = {{ x = "density [g/cm3]" }} }}.
-# The import writes status, sha256, values and notes. Paths are relative to this folder.
-format = "{KIND}"
-format_version = {FORMAT_VERSION}
+# The import writes status, sha256, values and notes. Paths are relative to this folder, also that of a spec.
+format = "{kind}"
+format_version = 1
 """
 _RECORD = ("status", "sha256", "values", "notes")
 _DESCRIPTION = ("dataset", "title", "citation", "doi", "options")
@@ -44,8 +47,15 @@ def is_manifest(path: Path) -> bool:
 def _new_table(entry: Entry) -> str:
     """A file that is no dataset gets no empty keys to fill in."""
     described = [name for name in _DESCRIPTION if entry.dataset or getattr(entry, name)]
-    names = ("path", *described, *_RECORD)
-    return "\n[[file]]\n" + "".join(assignment(name, getattr(entry, name)) for name in names)
+    names = ("path", *described, *(PUBLISHED_KEYS if entry.published_source else ()), *_RECORD)
+    return new_table({name: getattr(entry, name) for name in names})
+
+
+def _sha256_or_nothing(file: Path) -> str:
+    try:
+        return hashlib.sha256(file.read_bytes()).hexdigest()
+    except (OSError, ValueError):
+        return ""
 
 
 class Manifest:
@@ -54,14 +64,14 @@ class Manifest:
     def __init__(self, folder: Path) -> None:
         self.path = folder / MANIFEST
         self.entries: dict[str, Entry] = {}
-        self._tables: dict[str, str] = {}
-        self._saved: dict[str, Entry] = {}
+        self._text = _HEAD.format(out=Setting("out"), kind=KIND)
+        self._version = 1
+        self._paths_in_text: list[str] = []
         self._changes: dict[str, dict[str, Any]] = {}
         self._moves: dict[str, str] = {}
-        self._head = self._text = _HEAD
+        self._spec_hashes: dict[Path, str] = {}
         if self.path.exists():
-            self._parse(self._read())
-        self.entries = dict(self._saved)
+            self.entries = self._parse(self._read())
         excluded = [entry.path for entry in self.entries.values() if entry.exclude]
         self._excluded_archives = tuple(f"{path}/" for path in excluded if is_archive(path))
 
@@ -72,6 +82,15 @@ class Manifest:
     def includes(self, path: str) -> bool:
         """Whether a file is listed and not excluded."""
         return path in self.entries and not self.excludes(path)
+
+    def reading(self, entry: Entry) -> str:
+        """A digest of how a file is to be read. It ends with the hash of the entry's spec, if that can be read."""
+        spec = spec_file(entry.options, self.path.parent)
+        if spec is None:
+            return entry.reading()
+        if spec not in self._spec_hashes:
+            self._spec_hashes[spec] = _sha256_or_nothing(spec)
+        return f"{entry.reading()}:{self._spec_hashes[spec]}"
 
     def _read(self) -> str:
         try:
@@ -90,18 +109,19 @@ class Manifest:
                 f"{self.path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
                 "Upgrade rahmentafel."
             )
-        if "file" in head or "options" in head:
+        tables = head.get("file", [])
+        if "options" in head or not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
             raise InputError(f"{self.path}: each file needs a [[file]] table, and options belong in those.")
 
-    def _parse(self, text: str) -> None:
+    def _parse(self, text: str) -> dict[str, Entry]:
         try:
-            (head_text, head), *tables = split_tables(text, "file")
+            document = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f"{self.path} is not valid TOML: {error}. Mend it; nothing was changed.") from error
-        self._check_head(head)
+            raise InputError(f"{self.path} is not valid TOML: {error}. Fix it. Nothing was changed.") from error
+        self._check_head(document)
         entries: dict[str, Entry] = {}
         owners: dict[str, str] = {}
-        for number, (_, content) in enumerate(tables, 1):
+        for number, content in enumerate(document.get("file", []), 1):
             try:
                 entry = entry_from(content)
                 if entry.path in entries:
@@ -111,8 +131,8 @@ class Manifest:
             except InputError as error:
                 raise InputError(f"{self.path}, file {content.get('path', number)}: {error}") from error
             entries[entry.path] = entry
-        self._head, self._text, self._saved = head_text, text, entries
-        self._tables = {path: table for path, (table, _) in zip(entries, tables, strict=True)}
+        self._text, self._version, self._paths_in_text = text, document["format_version"], list(entries)
+        return entries
 
     def update(self, path: str, **keys: Any) -> Entry:
         """Set keys of an entry, which is added if it is new."""
@@ -137,14 +157,17 @@ class Manifest:
             return
         if exists and (text := self._read()) != self._text:
             self._parse(text)
-        self._tables = {self._moves.get(path, path): table for path, table in self._tables.items()}
-        for path, keys in self._changes.items():
-            if path in self._tables:
-                self._tables[path] = with_keys(self._tables[path], "file", keys)
-            else:
-                self._tables[path] = _new_table(self.entries[path])
-        parts = [self._head, *self._tables.values()]
-        text = "".join(part if part.endswith("\n") else part + "\n" for part in parts)
+        paths = [self._moves.get(path, path) for path in self._paths_in_text]
+        moved = zip(self._paths_in_text, paths, strict=True)
+        edits = {old: self._changes[new] for old, new in moved if new in self._changes}
+        listed = set(paths)
+        added = [path for path in self._changes if path not in listed]
+        version = max([self._version, *(self.entries[path].format_version() for path in self._changes)])
+        head = {"format_version": version} if version > self._version else {}
+
+        text = with_changes(self._text, self._paths_in_text, head, edits)
+        text += "".join(_new_table(self.entries[path]) for path in added)
         allow_update(self.path)
         write_text(self.path, text)
-        self._text, self._changes, self._moves = text, {}, {}
+        self._text, self._version, self._paths_in_text = text, version, paths + added
+        self._changes, self._moves = {}, {}

@@ -1,8 +1,8 @@
 """Turns the content of one file into rows of a collection, and checks many files' rows at a time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import PurePosixPath
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
@@ -10,12 +10,15 @@ import pandas as pd
 from rahmentafel.schemas import CheckError, InputError
 from rahmentafel.schemas.text import TEXT
 
-from ..common.observations import complete
+from ..common.observations import complete, constant_text
 from ..measurements.options import MAX_XML_BYTES, Options
 from ..measurements.reader import read_with_notes
 from ..measurements.thermoml import NotThermoMLError, is_thermoml, read_report
 from .entry import Entry, options_from
 from .store import joined
+
+_START = 1000
+"""How many bytes tell whether a file is ThermoML."""
 
 
 @dataclass
@@ -42,7 +45,7 @@ def _read_thermoml(content: bytes, name: PurePosixPath, entry: Entry, options: O
             raise
         return FileContent([str(error)])  # folders hold such files for other purposes
     has_two_fluids = len({row["fluid"] for row in report.rows}) > 1
-    labels = {"source": name.name, "file": entry.path, "temperature_scale": options.temperature_scale}
+    labels = {"source": name.name, "file": entry.path, "temperature_scale": options.temperature_scale or "ITS-90"}
     for row in report.rows:
         row |= labels | {"dataset": f"{entry.dataset}-{row['fluid']}" if has_two_fluids else entry.dataset}
     description = {"title": report.title, "citation": report.citation, "doi": report.doi}
@@ -68,6 +71,26 @@ def _read_table(content: bytes, name: PurePosixPath, entry: Entry, options: Opti
     return FileContent([_without_name(note, name) for note in notes], frame=frame)
 
 
+def _read_series(content: bytes, name: PurePosixPath, entry: Entry, options: Options) -> FileContent:
+    """A series of published data is a table of observations, whose temperature scale the manifest can change."""
+    series = _read_table(content, name, entry, replace(options, temperature_scale=None))
+    if series.frame is not None and options.temperature_scale:
+        series.frame["temperature_scale"] = constant_text(options.temperature_scale, len(series))
+    return FileContent(notes=[], frame=series.frame)
+
+
+def is_same_article(content: bytes, doi: str, title: str) -> bool:
+    """Whether a file is ThermoML of the article with this DOI or, if it has none, with this title."""
+    if not is_thermoml(content[:_START]) or len(content) > MAX_XML_BYTES:
+        return False
+    if number := doi.rpartition("/")[2]:
+        return number.encode() in content
+    try:
+        return bool(title) and read_report(content, Options(skip_bad_cells=True)).title == title
+    except InputError:
+        return False
+
+
 def _judged(frame: pd.DataFrame, entry: Entry) -> pd.DataFrame:
     """The rows with what the user has said of their evidence and their status."""
     if entry.evidence:
@@ -82,15 +105,17 @@ def _judged(frame: pd.DataFrame, entry: Entry) -> pd.DataFrame:
     return frame
 
 
-def read(content: bytes, name: PurePosixPath, entry: Entry) -> FileContent:
+def read(content: bytes, name: PurePosixPath, entry: Entry, collection: Path = Path()) -> FileContent:
     """Read a file as its entry says.
 
     Raises:
-        InputError: Whatever goes wrong, so that one file cannot stop the others.
+        InputError: Whatever goes wrong, so that the other files are still read.
     """
-    options = options_from(entry.options)
+    options = options_from(entry.options, collection)
+    read_table = _read_series if entry.published_source else _read_table
+    reader = _read_thermoml if is_thermoml(content[:_START]) else read_table
     try:
-        reading = (_read_thermoml if is_thermoml(content[:1000]) else _read_table)(content, name, entry, options)
+        reading = reader(content, name, entry, options)
     except InputError:
         raise
     except Exception as error:

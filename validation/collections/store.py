@@ -4,11 +4,9 @@ Rows and their stamps are replaced in one step, so an interrupted import cannot 
 """
 
 import json
-import os
 import re
-import sys
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,8 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rahmentafel.archive.store import read_parquet
-from rahmentafel.schemas import InputError
-from rahmentafel.schemas.files import atomic_path
+from rahmentafel.schemas import InputError, files
 from rahmentafel.schemas.parquet import FORMAT_VERSION, VERSION_KEY
 from rahmentafel.schemas.protection import allow_update
 from rahmentafel.schemas.text import TEXT
@@ -28,6 +25,7 @@ from .manifest import MANIFEST, is_manifest
 
 OBSERVATIONS_FILE = "observations.parquet"
 _STAMPS_KEY = b"rahmentafel.collection"
+_LOCK_FILE = ".import.lock"
 _SCRATCH = re.compile(r"\.[0-9a-f]{32}\.(toml|parquet)")
 
 
@@ -102,7 +100,7 @@ class Store:
         footer = json.dumps({"stamps": self.stamps, "given": self.given})
         table = table.replace_schema_metadata({VERSION_KEY: str(FORMAT_VERSION), _STAMPS_KEY: footer})
         allow_update(self.path)
-        with atomic_path(self.path) as scratch, scratch.open("wb") as file:
+        with files.atomic_path(self.path) as scratch, scratch.open("wb") as file:
             pq.write_table(table, file)
         self._is_saved = True
 
@@ -117,6 +115,7 @@ def check_folder(folder: Path) -> None:
         others = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
         if others:
             raise InputError(f"{folder} is not a collection, and holds {others[0]}. Choose a new or empty folder.")
+    files.check_folder(folder)
 
 
 @contextmanager
@@ -135,19 +134,18 @@ def exclusive(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
+    from filelock import FileLock, Timeout
 
-    descriptor = os.open(folder, os.O_RDONLY)
+    lock = FileLock(folder / _LOCK_FILE, timeout=0)
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"Another import is writing to {folder}. Wait for it to end.") from None
-        except OSError:
-            pass  # some network file systems have no locks
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another import is writing to {folder}. Wait for it to end.") from None
+    except (NotImplementedError, OSError):
+        pass  # some network file systems have no locks
+    try:
         yield
     finally:
-        os.close(descriptor)
+        with suppress(OSError):  # Windows cannot delete an open file; there, filelock deletes it
+            (folder / _LOCK_FILE).unlink()
+        lock.release()
