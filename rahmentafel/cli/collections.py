@@ -20,7 +20,8 @@ app = typer.Typer()
 _MOST_LISTED = 20
 
 
-def _say_reasons(outcome: str, reasons: dict[str, str]) -> None:
+def say_reasons(outcome: str, reasons: dict[str, str]) -> None:
+    """Say what became of files, and why. Only the first ones of a long list are named."""
     for path, reason in list(reasons.items())[:_MOST_LISTED]:
         say(f"{outcome} {path}: {reason}")
     if len(reasons) > _MOST_LISTED:
@@ -28,8 +29,8 @@ def _say_reasons(outcome: str, reasons: dict[str, str]) -> None:
 
 
 def _report(summary: ImportSummary, out: Path) -> None:
-    _say_reasons("Skipped", summary.skipped)
-    _say_reasons("Failed on", summary.failed)
+    say_reasons("Skipped", summary.skipped)
+    say_reasons("Failed on", summary.failed)
     if summary.failed:
         say("To give one file an option, import it alone into the same collection, or edit the manifest.")
     for note in summary.notes:
