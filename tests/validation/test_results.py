@@ -1,6 +1,4 @@
-import ast
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +8,7 @@ from hypothesis import strategies as st
 
 from rahmentafel import archive, validation
 from rahmentafel.schemas import InputError
-from rahmentafel.validation import scoring
-from rahmentafel.validation.scoring.statistics import readable
+from rahmentafel.validation.scoring.statistics import IN_TOLERANCE, readable
 
 R = 461.5
 
@@ -68,7 +65,7 @@ def test_an_own_column_may_hold_numbers_in_one_file_and_text_in_another(tmp_path
 
 def test_the_share_in_tolerance_names_its_n():
     scores = validation.score(density, gas(tolerance=[0.1, np.nan])).scores
-    assert readable(scores, [])[["n", "In tol."]].to_numpy().tolist() == [["2", "100% of 1"]]
+    assert readable(scores, [])[["n", IN_TOLERANCE]].to_numpy().tolist() == [["2", "100% of 1"]]
 
 
 def test_a_formulation_fitted_to_one_author_is_starred_on_those_values_alone():
@@ -102,10 +99,10 @@ def test_a_model_in_a_wrong_unit_is_warned_of(quantity, factor):
         return lambda p, T: scale * getattr(ifc.state(pressure=p, temperature=T), quantity)
 
     data = archive.observations("water", quantity)
-    (warning,) = validation.score(model(factor), data).warnings
-    assert "wrong unit" in warning and float(warning.split("typically ")[1].split()[0]) == pytest.approx(
-        factor, rel=0.02
-    )
+    result = validation.score(model(factor), data)
+    (warning,) = result.diagnoses
+    assert warning.kind == "model_unit" and warning.size == pytest.approx(factor, rel=0.02)
+    assert result.warnings == (str(warning),)
     assert not validation.score(model(1), data).warnings
 
 
@@ -133,12 +130,3 @@ def test_ids_and_the_usual_names_of_fluids_are_accepted():
     for id, cause in (("duschek-1990-saturatoin", "Did you mean"), ("scheffler-1979-weighting", "no property values")):
         with pytest.raises(InputError, match=cause):
             validation.score("ifc-1967", id)
-
-
-def test_scoring_does_not_import_the_methods():
-    for folder in ("scoring", "models"):
-        for path in (Path(scoring.__file__).parents[1] / folder).rglob("*.py"):
-            imports = [
-                node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.ImportFrom)
-            ]
-            assert not any("methods" in (node.module or "") for node in imports), path

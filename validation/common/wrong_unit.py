@@ -7,11 +7,11 @@ import numpy as np
 
 from rahmentafel.schemas import QUANTITIES, UNIT_SYSTEMS, InputError, find_unit, from_si
 from rahmentafel.schemas.arrays import Floats
-from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
+from rahmentafel.schemas.vocabulary import FREE_ENERGIES, WITH_ARBITRARY_ZERO
 
 _MORE_UNITS = (
     "kPa", "MPa", "atm", "g/cm³", "cm³/g", "mol/m³", "mol/L", "m³/mol", "J/mol", "kJ/mol", "J/(mol K)", "MJ/kg",
-    "mPa s", "poise", "K/MPa", "K/kPa",
+    "mPa s", "poise", "K/MPa", "K/kPa", "mN/m", "mm²/s", "1/MPa", "1/GPa",
 )  # fmt: skip
 LARGEST_PLAUSIBLE_RATIO = 1.25
 """No two equations for one fluid differ by more than this over most of their range."""
@@ -74,4 +74,7 @@ def explain_ratio(
     is_plausible = (judged > 1 / LARGEST_PLAUSIBLE_RATIO) & (judged < LARGEST_PLAUSIBLE_RATIO)
     if is_plausible.mean() >= _FEWEST_PLAUSIBLE:
         return None
-    return WrongUnit(typical, unit_of(quantity, values[both], expected[both], fluid))
+    unit = unit_of(quantity, values[both], expected[both], fluid)
+    if crude and quantity in FREE_ENERGIES and unit is None:  # another reference state can give them any ratio
+        return None
+    return WrongUnit(typical, unit)

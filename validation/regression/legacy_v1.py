@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..models.reasons import Why
-from ..scoring.provenance import BY_DOUGLAS, is_built_in
+from ..scoring.conversions import BY_DOUGLAS
+from ..scoring.provenance import is_built_in
 
 METHOD = "revision 1"
 _DATA_DIGESTS = {

@@ -17,7 +17,7 @@ from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_
 from ..models.base import Candidate, Prediction, Signature
 from ..models.formulation import FormulationCandidate
 from ..models.reference_state import candidate_offset
-from ..scoring.model_units import own_quantities
+from ..scoring.diagnosis import own_quantities
 from ..statespace.baseline_states import FORWARD, STANDARDS, grid, grid_digest, rounded
 
 STORED_DIGITS = 12

@@ -2,6 +2,7 @@
 
 import zlib
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,20 +10,22 @@ from numpy.typing import NDArray
 
 from rahmentafel import archive
 from rahmentafel.schemas import InputError
-from rahmentafel.schemas.arrays import Indices, Mask
+from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
 from ..common.observations import column, complete, own_columns
 from ..statespace.regions import regions
-from .prediction import ObservedStates
-from .statistics import group_numbers
+from .prediction import ObservedStates, reference_states
+from .statistics import group_numbers, natural_size
 
 RESIDUAL_COLUMNS = (
     *("region", "point", "formulation", "computed", "deviation", "deviation_percent", "outcome", "fitted"),
     *("failure", "uncertainty", "deviation_over_uncertainty"),
 )
 """What residuals have beside the columns of the observations."""
+LATEST_RESIDUAL_COLUMNS = ("extrapolated", "failure_kind")
+"""Those that came with release 0.3. They stand last, after the user's own columns."""
 _DIGESTED_NUMBERS = ("value", "tolerance", "temperature", "pressure", "density", "quality")
 _DIGESTED_TEXTS = ("phase", "boundary", "temperature_scale", "zero", "fixed_by")
 _ODD = np.uint64(0x9E3779B97F4A7C15)
@@ -58,7 +61,8 @@ def _with_own_columns_kept(points: pd.DataFrame) -> pd.DataFrame:
     mixed = [name for name in own if pd.api.types.infer_dtype(points[name]) in ("mixed", "mixed-integer")]
     for name in mixed:
         points[name] = points[name].map(str, na_action="ignore").astype(TEXT)
-    return points.rename(columns={name: f"{name} (given)" if name in RESIDUAL_COLUMNS else str(name) for name in own})
+    taken = (*RESIDUAL_COLUMNS, *LATEST_RESIDUAL_COLUMNS)
+    return points.rename(columns={name: f"{name} (given)" if name in taken else str(name) for name in own})
 
 
 class Pairs:
@@ -79,7 +83,7 @@ class Pairs:
         self.points = points.assign(region=regions(points), point=points.index)
 
         labels = points[keys].iloc[self.starts].reset_index(drop=True)
-        digests = np.add.reduceat(row_digests(points), self.starts)  # a sum, as the order of rows is no matter
+        digests = np.add.reduceat(row_digests(points), self.starts)  # a sum, as the order of rows does not matter
         self.labels = labels.assign(
             solid=~self.any_of(~points["boundary"].isin(["sublimation", "melting"]).to_numpy()),
             archived=labels["dataset"].isin(archive.catalog()["id"]),
@@ -97,19 +101,27 @@ class Pairs:
         return self._states[scale]
 
     @cached_property
+    def natural_sizes(self) -> Floats:
+        """For each point, the `natural_size` of its quantity."""
+        sizes = np.zeros(len(self.points))
+        for (fluid, quantity), at in self.by_quantity.items():
+            sizes[at] = natural_size(fluid, quantity)
+        return sizes
+
+    @cached_property
     def scales(self) -> list[list[str]]:
         """For each group, the temperature scales of its points."""
         return self.present(self.points["temperature_scale"])
 
     @cached_property
     def zeros(self) -> list[list[str]]:
-        """For each group, the zeros of its points."""
-        return self.present(self.points["zero"].fillna("unknown"))
+        """For each group, the reference states of its points."""
+        return self.present(reference_states(self.points))
 
-    def present(self, values: "pd.Series[str]") -> list[list[str]]:
+    def present(self, values: "pd.Series[Any]") -> list[list[Any]]:
         """For each group, the values that its points have."""
         codes, texts = pd.factorize(values)
-        found: list[list[str]] = [[] for _ in self.starts]
+        found: list[list[Any]] = [[] for _ in self.starts]
         for code, text in enumerate(texts):
             for group in np.flatnonzero(self.any_of(codes == code)):
                 found[group].append(text)

@@ -9,27 +9,28 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rahmentafel import archive, props
 from rahmentafel.schemas import QUANTITIES, InputError, fluid_named
-from rahmentafel.schemas.arrays import Indices, Mask
+from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import with_text
 from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS
 
 from ..collections import is_collection, load_collection
-from ..common.difference import percent_of
 from ..common.observations import column, complete
 from ..common.progress import Progress
 from ..measurements import read_measurements
 from ..models.base import Candidate, Prediction, text_column
+from ..models.formulation import FormulationCandidate
 from ..models.loading import as_candidate
-from .diagnosis import diagnose
-from .model_units import unit_warnings
-from .pairs import RESIDUAL_COLUMNS, Pairs, as_slice
-from .prediction import align_zeros, at_states, zero_shifts
-from .provenance import BASIS, applied_notes, method_of
+from .conversions import ReferenceShift
+from .diagnosis import examine_data, examine_models
+from .pairs import LATEST_RESIDUAL_COLUMNS, RESIDUAL_COLUMNS, Pairs, as_slice
+from .prediction import ObservedStates, at_states, reference_shifts
+from .provenance import BASIS, conversions_by_group, method_of
 from .result import Result
-from .statistics import COUNTS, FURTHER, STATISTICS, summarise_groups
+from .statistics import COUNTS, FURTHER, LATEST, STATISTICS, bias_p_value, deviation_percent, summarise_groups
 from .uncertainty import combined_uncertainty
 
 __all__ = ["SCORE_COLUMNS", "Progress", "Result", "distinct", "gather", "run", "score", "score_all"]
@@ -38,7 +39,7 @@ Data = pd.DataFrame | str | os.PathLike[str]
 """Observations, the id of an archived dataset, a file of measurements, or a collection."""
 
 _LABELS = ("formulation", "dataset", "quantity", "fluid", "outcome")
-SCORE_COLUMNS = (*_LABELS, *COUNTS, *STATISTICS, "unit", "fitted", "applied", *FURTHER, *BASIS)
+SCORE_COLUMNS = (*_LABELS, *COUNTS, *STATISTICS, "unit", "fitted", "applied", *FURTHER, *BASIS, *LATEST, "bias_p_value")
 _CHUNK = 200_000
 _OUTCOMES = ("scored", "out_of_range", "failed")
 
@@ -54,89 +55,142 @@ def _fitted_origins(candidate: Candidate, points: pd.DataFrame) -> Mask:
     return fitted
 
 
-class _Scoring:
-    """One candidate's values at all the points that it is asked for, a quantity at a time."""
+def _extrapolating(candidate: Candidate) -> Candidate | None:
+    """A formulation with its range lifted. A user's model decides for itself where it answers."""
+    if isinstance(candidate, FormulationCandidate):
+        return FormulationCandidate(candidate.formulation, extrapolate=True)
+    return None
 
-    def __init__(self, candidate: Candidate, pairs: Pairs, tick: Callable[[int], None]) -> None:
+
+def _p_values(scores: pd.DataFrame) -> Floats:
+    p_values = np.full(len(scores), np.nan)
+    has_scatter = (scores["n"] > 1).to_numpy()
+    needed = scores.loc[has_scatter, ["quantity", "n", "bias_percent", "bias_absolute", *LATEST]]
+    p_values[has_scatter] = [bias_p_value(row) for row in needed.to_dict("records")]
+    return p_values
+
+
+class _Scoring:
+    """One candidate's values at all the points whose fluid and quantity it gives, a quantity at a time."""
+
+    def __init__(self, candidate: Candidate, pairs: Pairs, tick: Callable[[int], None], extrapolate: bool) -> None:
         self.candidate, self.pairs = candidate, pairs
+        self.beyond_range = _extrapolating(candidate) if extrapolate else None
         size = len(pairs.points)
         self.prediction, self.uncertainty = Prediction.blank(size), np.full(size, np.nan)
-        self.asked = np.zeros(size, bool)
-        self.shifts: dict[str, dict[str, float]] = {}
+        self.evaluated, self.extrapolated = np.zeros(size, bool), np.zeros(size, bool)
+        self.shifts: dict[str, dict[str, ReferenceShift]] = {}
         for (fluid, quantity), at in pairs.by_quantity.items():
             if fluid == candidate.fluid and candidate.gives(quantity):
-                self._ask(quantity, at, tick)
+                self._evaluate(quantity, at, tick)
             else:
                 tick(at.size)
 
-    def _ask(self, quantity: str, positions: Indices, tick: Callable[[int], None]) -> None:
-        self.asked[positions] = True
-        self.shifts[quantity] = zero_shifts(self.candidate, quantity, self.pairs.points.iloc[as_slice(positions)])
+    def _extrapolate(self, quantity: str, states: ObservedStates, prediction: Prediction) -> Mask:
+        """Fill in the points that are out of range, and return those that have a value now."""
+        filled = np.zeros(prediction.values.size, bool)
+        outside = np.flatnonzero(prediction.out_of_range)
+        if self.beyond_range and outside.size:
+            beyond = at_states(self.beyond_range, quantity, states.take(outside))
+            found = np.flatnonzero(np.isfinite(beyond.values))
+            prediction.put(outside[found], beyond.take(found))
+            filled[outside[found]] = True
+        return filled
+
+    def _evaluate(self, quantity: str, positions: Indices, tick: Callable[[int], None]) -> None:
+        candidate, pairs = self.candidate, self.pairs
+        self.evaluated[positions] = True
+        self.shifts[quantity] = reference_shifts(candidate, quantity, pairs.points.iloc[as_slice(positions)])
         for start in range(0, positions.size, _CHUNK):
             at = as_slice(positions[start : start + _CHUNK])
-            points, states = self.pairs.points.iloc[at], self.pairs.states(self.candidate.temperature_scale).take(at)
-            prediction = at_states(self.candidate, quantity, states)
-            self.uncertainty[at] = combined_uncertainty(self.candidate, quantity, points, states, prediction.values)
-            align_zeros(prediction.values, self.shifts[quantity], points)
+            points = pairs.points.iloc[at]
+            states = pairs.states(candidate.temperature_scale).take(at).shifted(self.shifts[quantity], points)
+            prediction = at_states(candidate, quantity, states)
+            self.extrapolated[at] = self._extrapolate(quantity, states, prediction)
+            with_slopes = self.beyond_range or candidate
+            self.uncertainty[at] = combined_uncertainty(with_slopes, quantity, points, states, prediction.values)
             self.prediction.put(at, prediction)
             tick(len(points))
 
-    def residuals(self, fitted: Mask) -> pd.DataFrame:
-        at = as_slice(np.flatnonzero(self.asked))
-        points = self.pairs.points.iloc[at]
-        value, computed, uncertainty = column(points, "value"), self.prediction.values[at], self.uncertainty[at]
-        deviation = computed - value
-        codes = np.where(np.isfinite(deviation), 0, np.where(self.prediction.out_of_range[at], 1, 2))
+    def _residuals(self, fitted: Mask) -> pd.DataFrame:
+        at = as_slice(np.flatnonzero(self.evaluated))
+        points, prediction = self.pairs.points.iloc[at], self.prediction.take(at)
+        value, uncertainty = column(points, "value"), self.uncertainty[at]
+        deviation = prediction.values - value
+        codes = np.where(np.isfinite(deviation), 0, np.where(prediction.out_of_range, 1, 2))
         added = {
             "formulation": text_column([self.candidate.id], np.zeros(len(points), np.intp)),
-            "computed": computed,
+            "computed": prediction.values,
             "deviation": deviation,
-            "deviation_percent": percent_of(deviation, value),
+            "deviation_percent": deviation_percent(deviation, value, self.pairs.natural_sizes[at]),
             "outcome": text_column(_OUTCOMES, codes),
             "fitted": fitted[self.pairs.codes[at]] | _fitted_origins(self.candidate, points),
-            "failure": self.prediction.take(at).explained().array,
+            "failure": prediction.explained().array,
             "uncertainty": uncertainty,
             "deviation_over_uncertainty": deviation / np.where(uncertainty > 0, uncertainty, np.nan),
+            "extrapolated": self.extrapolated[at],
+            "failure_kind": prediction.kinds().array,
         }
         columns = {name: points[name] for name in points} | added
-        order = dict.fromkeys((*OBSERVATION_COLUMNS, *RESIDUAL_COLUMNS, *columns))  # fixed columns keep their places
+        order = dict.fromkeys((*OBSERVATION_COLUMNS, *RESIDUAL_COLUMNS, *points.columns, *LATEST_RESIDUAL_COLUMNS))
         return pd.DataFrame({name: columns[name] for name in order}, index=points.index, copy=False)
 
-    def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The scores and the residuals."""
-        candidate, labels = self.candidate, self.pairs.labels
-        names = list(zip(labels["dataset"], labels["quantity"], strict=True))
-        fitted = np.array([candidate.is_fitted_to(dataset, quantity) for dataset, quantity in names])
-        residuals = self.residuals(fitted)
-        summary = summarise_groups(residuals, self.pairs.codes[self.asked], len(labels))
-        outcomes = {
-            "another fluid": labels["fluid"] != candidate.fluid,
-            "quantity not given": ~labels["quantity"].isin(list(self.shifts)),
-            "scored": summary["n"] > 0,
-            "needs the solid phase": labels["solid"],
-            "no point could be computed": summary["n_failed"] > 0,
+    def _outcomes(self, scores: pd.DataFrame) -> NDArray[np.object_]:
+        first_that_holds = {
+            "another fluid": scores["fluid"] != self.candidate.fluid,
+            "quantity not given": ~scores["quantity"].isin(list(self.shifts)),
+            "scored": scores["n"] > 0,
+            "needs the solid phase": scores["solid"],
+            "no point could be computed": scores["n_failed"] > 0,
         }
+        conditions, outcomes = list(first_that_holds.values()), list(first_that_holds)
+        return np.select(conditions, outcomes, "all points out of range").astype(object)
+
+    def result(self) -> Result:
+        """The scores, the residuals and the conversions, without warnings."""
+        candidate, labels = self.candidate, self.pairs.labels
+        names = list(zip(labels["dataset"].tolist(), labels["quantity"].tolist(), strict=True))
+        fitted = np.array([candidate.is_fitted_to(dataset, quantity) for dataset, quantity in names])
+        residuals = self._residuals(fitted)
+        applied = conversions_by_group(candidate, self.pairs, self.shifts, self.prediction)
+        scores = labels.join(summarise_groups(residuals, self.pairs.codes[self.evaluated], len(labels)))
         quantities = labels["quantity"].unique()
-        scores = labels.join(summary).assign(
+        scores = scores.assign(
             formulation=candidate.id,
-            outcome=np.select(list(outcomes.values()), list(outcomes), "all points out of range").astype(object),
+            outcome=self._outcomes(scores),
             unit=labels["quantity"].map({name: QUANTITIES[name].unit for name in quantities}),
             fitted=fitted,
-            applied=applied_notes(candidate, self.pairs, self.shifts, self.prediction),
+            applied=["; ".join(map(str, applied.get(group, ()))) for group in range(len(labels))],
             method=labels["quantity"].map({name: method_of(candidate, name) for name in quantities}),
+            bias_p_value=_p_values(scores),
         )
-        return scores[list(SCORE_COLUMNS)], residuals
+        conversions = {(candidate.id, *names[group]): found for group, found in applied.items()}
+        return Result(scores[list(SCORE_COLUMNS)], residuals, conversions=conversions)
 
 
-def score_all(candidates: Sequence[Candidate], observations: pd.DataFrame, progress: Progress | None = None) -> Result:
-    """Every candidate against every dataset and quantity. Suspect and lost rows are never scored."""
+def _joined(parts: Sequence[Result]) -> Result:
+    scores = with_text(pd.concat([part.scores for part in parts], ignore_index=True))
+    filled = [part.residuals for part in parts if len(part.residuals)]
+    residuals = pd.concat(filled or [parts[0].residuals], ignore_index=True)
+    conversions = {key: found for part in parts for key, found in part.conversions.items()}
+    return Result(scores, residuals, conversions=conversions)
+
+
+def score_all(
+    candidates: Sequence[Candidate],
+    observations: pd.DataFrame,
+    progress: Progress | None = None,
+    *,
+    extrapolate: bool = False,
+) -> Result:
+    """Score every candidate on every dataset and quantity. Suspect and lost rows are never scored."""
     ids = [candidate.id for candidate in candidates]
     if twice := [id for id in ids if ids.count(id) > 1]:
         raise InputError(f"Two models have the id {twice[0]!r}. Give one of them another id attribute.")
     if not candidates:
         raise InputError("There is nothing to score: no formulation.")
     pairs = Pairs(observations)
-    tables, done = [], 0
+    parts, done = [], 0
     for candidate in candidates:
 
         def tick(points: int, id: str = candidate.id) -> None:
@@ -145,12 +199,13 @@ def score_all(candidates: Sequence[Candidate], observations: pd.DataFrame, progr
             if progress:
                 progress(id, done / (len(candidates) * len(pairs.points)))
 
-        tables.append(_Scoring(candidate, pairs, tick).tables())
-    scores = with_text(pd.concat([scores for scores, _ in tables], ignore_index=True))
-    parts = [residuals for _, residuals in tables if len(residuals)]
-    residuals = pd.concat(parts or [tables[0][1]], ignore_index=True)
-    warnings = diagnose(residuals, scores[~scores["archived"]]) + unit_warnings(candidates, residuals)
-    return Result(scores, residuals, tuple(warnings))
+        parts.append(_Scoring(candidate, pairs, tick, extrapolate).result())
+    result = _joined(parts)
+    is_curated = pairs.labels["archived"].to_numpy()
+    of_users_data = result.scores[~np.tile(is_curated, len(candidates))]
+    users_models = [candidate for candidate in candidates if not isinstance(candidate, FormulationCandidate)]
+    warnings = examine_data(result.residuals, of_users_data) + examine_models(users_models, result.residuals)
+    return result.with_diagnoses(warnings)
 
 
 def _only(observations: pd.DataFrame, name: str) -> str | None:
@@ -183,7 +238,12 @@ def _observations(data: Data, fluid: str | None) -> pd.DataFrame:
 
 
 def score(
-    formulation: Any, observations: Data, progress: Progress | None = None, *, fluid: str | None = None
+    formulation: Any,
+    observations: Data,
+    progress: Progress | None = None,
+    *,
+    fluid: str | None = None,
+    extrapolate: bool = False,
 ) -> Result:
     """Score one formulation on any observations.
 
@@ -193,6 +253,7 @@ def score(
         observations: A DataFrame of observations in SI, the id of an archived dataset, or a file of measurements.
         progress: Is told what is being worked on, and the share that is done.
         fluid: For observations and models that do not say theirs.
+        extrapolate: Also score the points outside a formulation's range. The residuals mark them as ``extrapolated``.
 
     Returns:
         A score for each dataset and quantity, and the residual of each point.
@@ -207,7 +268,7 @@ def score(
     """
     if not isinstance(observations, pd.DataFrame) or "fluid" not in observations:
         observations = _observations(observations, fluid)
-    return score_all([candidate_for(formulation, observations, fluid)], observations, progress)
+    return score_all([candidate_for(formulation, observations, fluid)], observations, progress, extrapolate=extrapolate)
 
 
 def distinct(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
@@ -225,7 +286,8 @@ def distinct(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
 def gather(data: Iterable[Data], fluid: str | None = None) -> pd.DataFrame:
     """The archive's observations, and the user's own under dataset names of their own."""
     frames = (_observations(item, fluid) for item in data if not _is_archived(item))
-    return pd.concat([archive.observations(), *distinct(frames)], ignore_index=True)
+    archived = archive.observations().drop(columns="unit", errors="ignore")  # a user's file may have its own
+    return pd.concat([archived, *distinct(frames)], ignore_index=True)
 
 
 def run(
@@ -235,6 +297,7 @@ def run(
     formulations: Iterable[Any] | None = None,
     fluid: str | None = None,
     progress: Progress | None = None,
+    extrapolate: bool = False,
 ) -> Result:
     """Score every formulation against every dataset.
 
@@ -244,6 +307,7 @@ def run(
         formulations: A choice of the built-in formulations; by default all.
         fluid: For models and files that do not say theirs.
         progress: Is told what is being worked on, and the share that is done.
+        extrapolate: Also score the points outside a formulation's range. The residuals mark them as ``extrapolated``.
 
     Returns:
         A score for each formulation, dataset and quantity, and the residual of each point.
@@ -257,7 +321,8 @@ def run(
         'another fluid'
     """
     chosen = [*(props.FORMULATIONS if formulations is None else several(formulations)), *several(models)]
-    return score_all([as_candidate(model, fluid=fluid) for model in chosen], gather(several(data), fluid), progress)
+    candidates = [as_candidate(model, fluid=fluid) for model in chosen]
+    return score_all(candidates, gather(several(data), fluid), progress, extrapolate=extrapolate)
 
 
 def several(items: Any) -> list[Any]:

@@ -5,13 +5,13 @@ import pandas as pd
 
 from rahmentafel.schemas.arrays import Floats
 
-from ..common.observations import column
+from ..common.observations import expanded_uncertainty
 from ..models.base import Candidate
 from .prediction import ObservedStates, at_states
 
 _STEP = 1e-5
 _STEEPEST = 25.0
-"""A steeper slope of ln value against ln T or ln p may be a step across a phase boundary or a seam of two equations."""
+"""A steeper slope of ln value against ln T or ln p may be a step: at the saturation line, or between two regions."""
 
 
 def _slope(candidate: Candidate, quantity: str, states: ObservedStates, values: Floats, name: str) -> Floats:
@@ -29,21 +29,23 @@ def combined_uncertainty(
 ) -> Floats:
     """Add in quadrature the points' ``tolerance``, and u(T), u(p) and u(ρ) times the candidate's slopes.
 
+    Each is first brought to the coverage factor k = 2. One that states no factor is taken as it stands.
+
     Args:
         candidate: Whose slopes are taken.
         quantity: What was observed.
         points: Complete observations.
         states: Their states, on the candidate's scale.
-        values: The candidate's values at these states, on its own zero.
+        values: The candidate's values at these states, on its own reference state.
 
     Returns:
         The uncertainties in the quantity's SI unit; NaN where the points state none.
     """
-    combined = column(points, "tolerance").copy()
+    combined = expanded_uncertainty(points, "tolerance")
     for name in ("temperature", "pressure", "density"):
         if f"{name}_uncertainty" not in points or name == quantity:
             continue
-        relative = column(points, f"{name}_uncertainty") / getattr(states, name)
+        relative = expanded_uncertainty(points, f"{name}_uncertainty") / getattr(states, name)
         at = np.flatnonzero((relative > 0) & np.isfinite(values))
         if at.size:
             carried = relative[at] * _slope(candidate, quantity, states.take(at), values[at], name)

@@ -15,7 +15,8 @@ from rahmentafel.schemas.text import TEXT
 from ..common.observations import column, fast_formulation
 
 REGIONS = ("liquid", "vapour", "near-critical", "supercritical", "saturation")
-"""``saturation`` holds vapour pressures, latent heats and wet states, which belong to no one phase."""
+"""``saturation`` holds vapour pressures, latent heats, surface tensions and wet states, which have no one phase."""
+_OF_BOTH_PHASES = ("vapour_pressure", "latent_heat", "surface_tension")
 PHASES = ("liquid", "vapour", "supercritical", "wet")
 NEAR_CRITICAL_TEMPERATURE = (0.978, 1.071)
 NEAR_CRITICAL_PRESSURE = (0.816, 1.63)
@@ -58,7 +59,7 @@ def _phase_codes(frame: pd.DataFrame, name: str) -> tuple[Indices, Mask]:
     is_stated = frame["phase"].isin(["liquid", "vapour"])
     is_liquid = np.select([is_stated, np.isfinite(quality)], [frame["phase"] == "liquid", quality == 0], is_condensed)
     is_supercritical = (reduced_temperature >= 1) & is_compressed
-    is_wet = frame["quantity"].isin(["vapour_pressure", "latent_heat"]) | ((quality > 0) & (quality < 1))
+    is_wet = frame["quantity"].isin(_OF_BOTH_PHASES) | ((quality > 0) & (quality < 1))
     choices = [PHASES.index(phase) for phase in ("wet", "liquid", "supercritical")]
     codes = np.select([is_wet, is_liquid, is_supercritical], choices, PHASES.index("vapour"))
 
