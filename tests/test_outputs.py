@@ -50,7 +50,7 @@ WRITERS = [
     ("export michels-1942-melting --out data", "data/michels-1942-melting.csv", []),
     ("import lab --out mine", "mine/observations.parquet", []),
 ]
-TESTED_ELSEWHERE = {"site", "build"}
+TESTED_ELSEWHERE = {"site", "build", "download"}
 
 
 @pytest.fixture

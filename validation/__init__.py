@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     )
     from .measurements import MeasurementNote, read_measurements
     from .models.loading import as_candidate, load_model
+    from .published import DownloadSummary, download, published_catalog
     from .regression.baseline import read_scores, regressions
     from .regression.verdict import Verdict, validate
     from .reports.write import write_reports
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Conformance",
+    "DownloadSummary",
     "Finding",
     "Identification",
     "ImportSummary",
@@ -59,6 +61,7 @@ __all__ = [
     "comparison_summary",
     "conform",
     "criteria",
+    "download",
     "identify",
     "import_collection",
     "is_collection",
@@ -69,6 +72,7 @@ __all__ = [
     "physical_checks",
     "plot_deviations",
     "plot_diagram",
+    "published_catalog",
     "read_measurements",
     "read_scores",
     "regressions",
@@ -110,6 +114,7 @@ _HOMES = {
     ),
     ".measurements": ("MeasurementNote", "read_measurements"),
     ".models.loading": ("as_candidate", "load_model"),
+    ".published": ("DownloadSummary", "download", "published_catalog"),
     ".regression.baseline": ("read_scores", "regressions"),
     ".regression.verdict": ("Verdict", "validate"),
     ".reports.write": ("write_reports",),

@@ -7,8 +7,14 @@ from collections.abc import Mapping
 
 from rahmentafel.schemas.settings import Setting
 
-_FLAGS = {"columns": "column", "quantities": "quantity", "regions": "region", "formulations": "formulation"}
-"""The options that are plural in Python, and a flag that is repeated on the command line."""
+_FLAGS = {
+    "columns": "column",
+    "quantities": "quantity",
+    "regions": "region",
+    "formulations": "formulation",
+    "from_folder": "from",
+}
+"""The options whose flag has another name. Those that are plural in Python are repeated on the command line."""
 _SAFE = re.compile(r"[\w.+/:-]+")
 _ACTIVE_IN_DOUBLE_QUOTES = re.compile(r'["$`\\!]')
 
