@@ -17,11 +17,31 @@ from .coolprop import from_coolprop
 from .formulation import Formulation
 from .formulations import FORMULATIONS, UNAVAILABLE
 from .state import Saturation, State
+from .uncertainty.of_differences import (
+    EnthalpyDifferenceEstimate,
+    enthalpy_difference_estimate,
+    enthalpy_difference_uncertainty,
+)
+from .uncertainty.statement import UncertaintyMeaning, UncertaintyStatement
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["FORMULATIONS", "Formulation", "Saturation", "State", "catalog", "from_coolprop", "get", "unavailable"]
+__all__ = [
+    "FORMULATIONS",
+    "EnthalpyDifferenceEstimate",
+    "Formulation",
+    "Saturation",
+    "State",
+    "UncertaintyMeaning",
+    "UncertaintyStatement",
+    "catalog",
+    "enthalpy_difference_estimate",
+    "enthalpy_difference_uncertainty",
+    "from_coolprop",
+    "get",
+    "unavailable",
+]
 
 _BY_ID = {formulation.id: formulation for formulation in FORMULATIONS}
 _UNAVAILABLE_BY_NAME = {name_key(id): id for id in UNAVAILABLE} | {"ifc68": "ifc-1968"}

@@ -10,8 +10,9 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rahmentafel.schemas import InputError, convert_temperature, fluid_named
+from rahmentafel.schemas import QUANTITIES, InputError, convert_temperature, fluid_named
 from rahmentafel.schemas.arrays import Floats, as_floats
+from rahmentafel.schemas.errors import require_known
 
 from .composites import composites_of, parts_of
 from .dispatch import SolveOptions, require_pair, solve_arrays, solve_numbers
@@ -23,9 +24,13 @@ from .pickling import Picklable
 from .protocols import require_given
 from .state import DERIVATIVES, Saturation, State, blocks
 from .transport import PairedModel
+from .uncertainty.of_states import find_map
+from .uncertainty.statement import UncertaintyStatement
 from .virial import second_virial
 
 __all__ = ["INPUT_PAIRS", "Formulation"]
+
+_DIFFERENCES = ("adiabatic_enthalpy_difference", "isobaric_enthalpy_difference")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -121,6 +126,32 @@ class Formulation(Picklable):
         """
         require_given(self, quantity)
         return self.model.range_of(quantity)
+
+    def uncertainty_statement(self, quantity: str) -> UncertaintyStatement | None:
+        """What the figures of `State.uncertainty` mean for one quantity, and where they are printed.
+
+        Args:
+            quantity: Any quantity, or ``adiabatic_enthalpy_difference`` or ``isobaric_enthalpy_difference``.
+
+        Returns:
+            The statement, or None if no uncertainty is known for this quantity.
+
+        Raises:
+            InputError: The name is not that of a quantity.
+
+        Examples:
+            >>> from rahmentafel import props
+            >>> statement = props.get("iapws-1995").uncertainty_statement("viscosity")
+            >>> statement.equation, statement.coverage_factor, statement.figure
+            ('IAPWS viscosity, 2008', 2, 'Fig. 1')
+        """
+        chart = find_map(self, require_known("quantity", quantity, (*QUANTITIES, "quality", *_DIFFERENCES)))
+        if chart is None:
+            return None
+        equation = self.equation_label(quantity)
+        return UncertaintyStatement(
+            quantity, equation, chart.meaning, chart.coverage_factor, chart.source, chart.figure, chart.note
+        )
 
     @property
     def critical_point(self) -> CriticalPoint:

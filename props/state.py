@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, overload
 
 import numpy as np
 
-from rahmentafel.schemas import QUANTITIES, convert_temperature
+from rahmentafel.schemas import QUANTITIES, InputError, convert_temperature
 from rahmentafel.schemas.arrays import Codes, Floats
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
@@ -17,6 +17,7 @@ from .model import Points
 from .protocols import UnavailableQuantityError, require_given
 from .quantities import beyond_own_range, compute
 from .solution import Solution, Status, is_wet
+from .uncertainty.of_states import absolute_uncertainty, find_map
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -169,6 +170,34 @@ class State(Generic[Values]):
                 values[block] = compute(self.formulation.model, name, self._solution(block), self._strict)
         return self._shaped(values)
 
+    def uncertainty(self, quantity: str) -> Values:
+        """The uncertainty that the formulation's own release states. `Formulation.uncertainty_statement` explains it.
+
+        Args:
+            quantity: One of the formulation's ``attributes``, or ``latent_heat``.
+
+        Returns:
+            The absolute uncertainty in SI, to be read as ±. It is NaN where the release gives no figure or only a lower
+            bound, for wet, metastable and extrapolated states, and for all formulations but today's standards.
+
+        Raises:
+            InputError: The formulation does not give that quantity.
+
+        Examples:
+            >>> from rahmentafel import props
+            >>> steam = props.get("iapws-if97").state(pressure=25e6, temperature=[823.15, 1500])
+            >>> steam.uncertainty("enthalpy").tolist()
+            [2000.0, nan]
+        """
+        require_given(self.formulation, "enthalpy" if quantity == "latent_heat" else quantity)
+        values = np.full(self._status.size, np.nan)
+        if chart := find_map(self.formulation, quantity):
+            with np.errstate(all="ignore"):
+                for block in blocks(values.size):
+                    values[block] = absolute_uncertainty(self.formulation.model, chart, quantity, self._solution(block))
+        uncertainty: Values = self._shaped(values)
+        return uncertainty
+
     def status_of(self, quantity: str) -> Any:
         """Why each point has, or lacks, a value of one quantity.
 
@@ -287,6 +316,26 @@ class Saturation(Generic[Values]):
     def surface_tension(self) -> Values:
         """In N/m."""
         return self.liquid.surface_tension
+
+    def uncertainty(self, quantity: str) -> Values:
+        """The uncertainty of a quantity of the line, as in `State.uncertainty`.
+
+        Args:
+            quantity: ``vapour_pressure`` (or ``pressure``), ``latent_heat`` or ``surface_tension``.
+
+        Raises:
+            InputError: It is a quantity of one phase. Call ``liquid.uncertainty`` or ``vapour.uncertainty`` for that.
+
+        Examples:
+            >>> from rahmentafel import props
+            >>> props.get("iapws-if97").saturation(temperature=400).uncertainty("latent_heat")
+            500.0
+        """
+        name = "vapour_pressure" if quantity == "pressure" else quantity
+        if name not in OF_TEMPERATURE_ALONE:
+            choices = "vapour_pressure, latent_heat or surface_tension"
+            raise InputError(f"Give {choices}. For the {quantity} of one phase, call .liquid or .vapour first.")
+        return self.liquid.uncertainty(name)
 
     @property
     def status(self) -> Any:

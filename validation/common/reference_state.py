@@ -14,7 +14,7 @@ from rahmentafel.schemas.units import CELSIUS_ZERO
 from rahmentafel.schemas.vocabulary import FREE_ENERGIES, WITH_REFERENCE_STATE
 
 
-def reference_shift(quantity: str, temperature: Floats, *, energy: float, entropy: float) -> Floats:
+def reference_shift(quantity: str, temperature: Floats, *, energy: Floats | float, entropy: Floats | float) -> Floats:
     """What a change of the reference state adds to any quantity.
 
     Args:

@@ -1,0 +1,1 @@
+"""The uncertainties that today's standards state for themselves."""
