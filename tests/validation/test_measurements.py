@@ -156,7 +156,7 @@ def test_options_override(read):
         ("T_K,p_bar\n-5,1\n", "row 2.*not a physical temperature"),
         ("T_K,p_bar\n300,5,1,2\n", "Row 2 has 4 cells"),
         ('T_K,p_bar,remark\n300,1,"oops\n301,2,x\n302,3,y\n', "Row 2.*not closed"),
-        ("<html/>", "not ThermoML"),
+        ("<svg/>", "not ThermoML"),
         ('<!DOCTYPE x [<!ENTITY a "b">]><DataReport>&a;</DataReport>', "entities"),
         (b"PK\x03\x04 broken", "xlsx"),
     ],

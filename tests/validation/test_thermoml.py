@@ -111,7 +111,7 @@ def test_air_or_an_option_gives_a_missing_pressure():
     bare = {"points": [(298.15, 997.05)], "variables": [T]}
     assert read(document(block(**bare, phases=["Liquid", "Air at 1 atmosphere"]))).rows[0]["pressure"] == 101325
     assert read(document(block(**bare)), pressure="2 bar").rows[0]["pressure"] == 2e5
-    assert "--pressure" in read(document(block(**bare))).notes[0]
+    assert "pressure=" in read(document(block(**bare))).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -182,6 +182,30 @@ def test_uncertainties_of_the_state_follow_a_boiling_point_as_it_is_turned():
     assert row["temperature_uncertainty"] == 0.02 and "pressure" not in row
 
 
+@pytest.mark.parametrize(
+    ("name", "number", "factor"),
+    [("nCombUncertLevOfConfid", 95, 2), ("nCombUncertLevOfConfid", 99, 2.576), ("nCombCoverageFactor", 3, 3)],
+)
+def test_an_uncertainty_keeps_its_size_and_gets_its_coverage_factor(name, number, factor):
+    assessment = tag("nCombUncertAssessNum", 1)
+    level = tag("CombinedUncertainty", assessment, tag(name, number))
+    size = tag("CombinedUncertainty", assessment, tag("nCombExpandUncertValue", 0.5))
+    xml = document(block(POINT, u=0.02)).replace("</Property>", level + "</Property>")
+    (row,) = read(xml.replace("</PropertyValue>", size + "</PropertyValue>")).rows
+    assert (row["tolerance"], row["coverage_factor"], row["temperature_coverage_factor"]) == (0.5, factor, 1)
+
+
+def test_a_bad_uncertainty_does_not_cost_its_value():
+    (row,) = read(document(block(POINT, u="NG")), skip_bad_cells=True).rows
+    assert row["tolerance"] is None and row["value"] == read(document(block(POINT))).rows[0]["value"]
+
+
+def test_surface_tension_against_air_is_of_the_temperature_alone():
+    phases = ["Liquid", "Air at 1 atmosphere"]
+    (row,) = read(document(block([(298.15, 101, 0.072)], name="Surface tension liquid-gas, N/m", phases=phases))).rows
+    assert (row["quantity"], row["value"], "pressure" in row) == ("surface_tension", 0.072, False)
+
+
 def test_latent_heat_is_per_kilogram():
     name = "Molar enthalpy of vaporization or sublimation, kJ/mol"
     (row,) = read(document(block([(373.12, 40.65)], [T], name, ["Liquid", "Gas"]))).rows
@@ -221,4 +245,4 @@ def test_real_files_give_the_pure_points_that_their_compiler_counts():
             pure = [row for row in report.rows if len(blocks[row["field"] - 1].findall("{*}Component")) == 1]
             counts.update(row["quantity"] for row in pure)
     stated = {"vapour_pressure": 102, "speed_of_sound": 76, "viscosity": 54, "thermal_conductivity": 33, "cp": 18}
-    assert counts == stated | {"density": 177 + 15}
+    assert {name: counts[name] for name in [*stated, "density"]} == stated | {"density": 177 + 15}

@@ -22,8 +22,9 @@ NAMES = (
     | _inverted(
         {
             "temperature": "t temp temperatur température temperatura theta θ ϑ tsat ts boilingpoint "
-            "boilingtemperature siedetemperatur sättigungstemperatur",
-            "pressure": "p pres press druck pression presión presion pressione pressão pabs absolutdruck",
+            "boilingtemperature siedetemperatur frischdampftemperatur sättigungstemperatur",
+            "pressure": "p pres press druck pression presión presion pressione pressão pabs absolutdruck "
+            "frischdampfdruck",
             "density": "rho ρ ϱ dens dmass dichte densité densidad densità densidade massdensity massevolumique",
             "specific_volume": "v vol volume volumen vm volumemassique",
             "enthalpy": "h hmass enthalpie entalpía entalpia",
@@ -45,6 +46,16 @@ NAMES = (
             "vapour_pressure": "psat ps pv pvap vaporpressure dampfdruck sättigungsdruck",
             "latent_heat": "hfg hlv hlg δhvap δvaph δhv dhvap deltahvap latent heatofvaporization heatofvaporisation "
             "heatofevaporation heatofvapor heatofvap verdampfungswärme verdampfungsenthalpie",
+            "surface_tension": "surftension oberflächenspannung tensionsuperficielle tensiónsuperficial",
+            "isobaric_expansivity": "expansivity thermalexpansivity volumeexpansivity expansioncoefficient "
+            "thermalexpansion thermalexpansioncoefficient volumeexpansioncoefficient cubicexpansioncoefficient "
+            "isobaricexpansioncoefficient volumetricexpansioncoefficient ausdehnungskoeffizient",
+            "isothermal_compressibility": "isothermekompressibilität",
+            "gibbs_energy": "gibbs gibbsfreeenergy gibbsfunction gmass freieenthalpie",
+            "helmholtz_energy": "helmholtz helmholtzfreeenergy helmholtzfunction freieenergie",
+            "kinematic_viscosity": "kinviscosity kinvisc kinematischeviskosität viscositécinématique",
+            "thermal_diffusivity": "thermdiff temperaturleitfähigkeit diffusivitéthermique",
+            "prandtl": "prandtlzahl prandtlno",
             "quality": "quality dryness drynessfraction steamquality vapourquality vaporquality vapourfraction "
             "vaporfraction vapourmassfraction vapormassfraction dampfgehalt titre calidad titolo",
         }
@@ -63,9 +74,17 @@ WEAK_NAMES = _inverted(
         "isothermal_throttling": "δt",
         "thermal_conductivity": "κ kappa cond",
         "quality": "x q",
+        "surface_tension": "σ sigma γ gamma",
+        "isobaric_expansivity": "α alpha αv alphav αp alphap β beta",
+        "isothermal_compressibility": "κt kappat kt βt betat",
+        "gibbs_energy": "g",
+        "helmholtz_energy": "f",
+        "kinematic_viscosity": "ν nu v viscosity visc viskosität",
     }
 )
 """What names a quantity only beside one of its units."""
+WEAKER_NAMES = _inverted({"thermal_diffusivity": "a α alpha κ kappa"})
+"""The second meanings of those."""
 
 ENTHALPY_DIFFERENCES = ("dh", "δh", "deltah")
 """The latent heat, if the enthalpies of both phases beside it bear that out."""
@@ -79,12 +98,13 @@ QUALIFIERS = _inverted(
         "steam": "steam dampf wasserdampf",
         "h2o": "h2o",
         "co2": "co2 carbon dioxide",
-        "saturated": "sat satd saturated saturation gesättigt saturé saturée saturado",
+        "saturated": "sat satd saturated saturation gesättigt siedend siedendes saturé saturée saturado",
         "change": "fg evap evaporation vaporization vaporisation vapourisation vapourization",
         "gauge": "gauge gage ü",
         "absolute": "abs absolute",
         "plain": "exp expt experimental meas measured obs observed in of and the specific spec sp spez spezifische "
-        "spezifisches molar mass pure dry mixture superheated compressed subcooled value values phase",
+        "spezifisches molar mass pure dry mixture superheated compressed subcooled value values phase "
+        "throttle main live",
     }
 )
 SUBSCRIPTS = {"l": "liquid", "v": "vapour", "f": "f", "g": "g"}
@@ -106,6 +126,8 @@ UNCERTAINTY = {
     "sd",
 }
 KINDS_OF_UNCERTAINTY = {"expanded", "combined", "standard", "std", "abs", "absolute", "of", "in"}
+COVERAGE_WORDS = {"expanded": 2.0, "standard": 1.0, "std": 1.0, "sd": 1.0, "sigma": 1.0, "σ": 1.0}
+"""The coverage factors that words stand for. The first that a header has counts."""
 RELATIVE = {"%": 0.01, "percent": 0.01, "pct": 0.01, "ppm": 1e-6, "‰": 1e-3, "fraction": 1.0}
 DIFFERENCES = {"difference", "differences", "diff", "deviation", "deviations", "minus", "δ", "residual", "residuals"}
 

@@ -1,18 +1,19 @@
 """From cells to numbers, whatever their decimal mark. Nothing that is ambiguous is guessed."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
 
+from .questions import Doubt, OpenQuestion, asking, remedy, require_settled
 from .raw_table import Column
 
 EMPTY = (
@@ -20,6 +21,7 @@ EMPTY = (
     *("undefined", "infinite", "∞"),
 )
 _CELLS_JUDGED = 500
+_OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SPACES = "[ '’\u00a0\u2009\u202f]"
 _DIGITS = r"[0-9][0-9., ]{0,30}?|[.,][0-9]{1,30}"
@@ -30,6 +32,8 @@ _ANNOTATED = re.compile(
     r"(?:(?:[eEdD]|[×x*·] ?10(?:\^|\*\*|(?=[-+])))(?P<exponent>[-+]?[0-9]{1,3}))?"
 )
 _ANNOTATION = r"([0-9])\s*(?:[(±%×x*·dD]|\+/?-).*"
+GROUPED_DECIMALS = rf"[-+−]?[0-9]*[.,](?:[0-9]{{3}}{_SPACES})+[0-9]{{1,3}}"
+"""Such as 1.000 21, as the SI prints long numbers."""
 _SUPERSCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 
 
@@ -42,6 +46,8 @@ class Cells(NamedTuple):
     """From ``998.62(2)`` or ``998.62 ± 0.02``, in the unit of the numbers."""
     percent: Mask
     """The number has a per-cent sign."""
+    relative: Mask
+    """The uncertainty was given in per cent of the number."""
 
 
 def is_number(text: str) -> bool:
@@ -56,8 +62,13 @@ def _unraised(text: str) -> str:
 
 def _typed(column: Column) -> "pd.Series[str]":
     """The cells that were typed as text, with the stored numbers blanked."""
-    text = column.text if column.stored is None else column.text.mask(np.isfinite(column.stored), "")
-    return text.str.replace("−", "-")
+    return _ungrouped(column.text.mask(np.isfinite(column.stored_numbers), "").str.replace("−", "-"))
+
+
+def _ungrouped(text: "pd.Series[str]") -> "pd.Series[str]":
+    """The cells without the spaces between groups of decimals."""
+    grouped = text.str.fullmatch(GROUPED_DECIMALS)
+    return text.mask(grouped, text[grouped].str.replace(_SPACES, "", regex=True))
 
 
 def _without_annotations(text: "pd.Series[str]") -> "pd.Series[str]":
@@ -71,61 +82,55 @@ def _could_be_thousands(text: "pd.Series[str]", mark: str) -> "pd.Series[bool]":
 
 def _proves_decimal(text: "pd.Series[str]", mark: str) -> "pd.Series[bool]":
     """Cells in which the mark can only be the decimal one."""
-    other = "," if mark == "." else "."
-    decimal = text.str.fullmatch(rf"[-+]?[0-9{other}{_SPACES[1:-1]}]*[{mark}][0-9]+(?:[eE][-+]?[0-9]+)?")
+    decimal = text.str.fullmatch(rf"[-+]?[0-9{_OTHER_MARK[mark]}{_SPACES[1:-1]}]*[{mark}][0-9]+(?:[eE][-+]?[0-9]+)?")
     return decimal & ~_could_be_thousands(text, mark)
 
 
-def _ambiguous(line: int, column: Column, cell: str, mark: str) -> InputError:
-    return InputError(
-        f"Row {line}, column {column.header!r}: in {cell!r} the {mark!r} may mark decimals or thousands. "
-        "Say which mark is the decimal one: --decimal MARK, with , or . for MARK."
-    )
+def _ambiguous(line: int, column: Column, cell: str, mark: str) -> OpenQuestion:
+    text = f"Row {line}, column {column.header!r}: in {cell!r} the {mark!r} may mark decimals or thousands."
+    return OpenQuestion(Doubt.DECIMAL, text, (remedy(decimal=","), remedy(decimal=".")), "That names the decimal mark.")
 
 
-def _require_decimal_point(columns: Sequence[Column], lines: Indices) -> None:
+def _doubtful_points(columns: Sequence[Column], lines: Indices) -> Iterator[OpenQuestion]:
     """Beside a bare 100, a cell such as 5.000 has its thousands grouped, unless another shows a decimal point."""
     for column in columns:
         head = column.text.iloc[:_CELLS_JUDGED]
         grouped = np.flatnonzero(_could_be_thousands(head, ".") & head.str.endswith("00"))
-        if grouped.size and head.str.fullmatch("[1-9][0-9]{2}").any():
-            if not any(_proves_decimal(_without_annotations(other.text), ".").any() for other in columns):
-                raise _ambiguous(lines[grouped[0]], column, head.iloc[grouped[0]], ".")
-            return
+        is_doubtful = grouped.size and head.str.fullmatch("[1-9][0-9]{2}").any()
+        if is_doubtful and not any(_proves_decimal(_without_annotations(other.text), ".").any() for other in columns):
+            yield _ambiguous(lines[grouped[0]], column, head.iloc[grouped[0]], ".")
 
 
 def decimal_mark(columns: Sequence[Column], lines: Indices) -> str:
     """The file's decimal mark. A cell such as 1,234 needs another one that shows what the mark means."""
     if not any(column.text.str.contains(",", regex=False).any() for column in columns):
-        _require_decimal_point(columns, lines)
+        require_settled(islice(_doubtful_points(columns, lines), 1))
         return "."
     texts = [_without_annotations(_typed(column)) for column in columns]
     proofs = {mark: [int(_proves_decimal(text, mark).sum()) for text in texts] for mark in ".,"}
-    mark, other = ",." if sum(proofs[","]) > sum(proofs["."]) else ".,"
+    mark = max(proofs, key=lambda mark: sum(proofs[mark]))
     for column, text, own_proofs in zip(columns, texts, proofs[mark], strict=True):
-        doubtful = np.flatnonzero(_could_be_thousands(text, other))
+        doubtful = np.flatnonzero(_could_be_thousands(text, _OTHER_MARK[mark]))
         if doubtful.size and not own_proofs:
-            raise _ambiguous(lines[doubtful[0]], column, text.iloc[doubtful[0]], other)
+            raise asking(_ambiguous(lines[doubtful[0]], column, text.iloc[doubtful[0]], _OTHER_MARK[mark]))
     return mark
 
 
 def _plain_numbers(text: "pd.Series[str]", mark: str) -> Floats:
-    """The cells that are just a number, perhaps with its thousands grouped."""
-    if mark == ".":
-        with suppress(pa.ArrowInvalid):  # in a clean column, no cell needs a closer look
-            return np.array(pa.array(text).cast(pa.float64()))
-    text = text.str.replace("−", "-")
-    odd = ~text.str.fullmatch(_PLAIN) if mark == "." else pd.Series(True, index=text.index)
-    if odd.any():
-        group = rf"(?:{_SPACES}|[{',' if mark == '.' else '.'}])"
-        part = text[odd]
-        grouped = part.str.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:[{mark}][0-9]*)?")
-        part = part.mask(grouped, part.str.replace(group, "", regex=True))
-        if mark == ",":
-            part = part.str.replace(".", "?").str.replace(",", ".")
-        text = text.mask(odd, part.where(part.str.fullmatch(_PLAIN)))
-    numbers = text.str.removeprefix("+").astype("double[pyarrow]")
+    """The cells that are just a number, perhaps with its digits in groups."""
+    other = _OTHER_MARK[mark]
+    with suppress(pa.ArrowInvalid):  # in a clean column, no cell needs a closer look
+        return np.array(pa.array(_with_point(text, mark)).cast(pa.float64()))
+    text = _ungrouped(text.str.replace("−", "-"))
+    group = rf"(?:{_SPACES}|[{other}])"
+    grouped = text.str.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:[{mark}][0-9]*)?")
+    text = _with_point(text.mask(grouped, text[grouped].str.replace(group, "", regex=True)), mark)
+    numbers = text.where(text.str.fullmatch(_PLAIN)).str.removeprefix("+").astype("double[pyarrow]")
     return np.array(numbers.to_numpy(dtype=np.float64, na_value=np.nan))
+
+
+def _with_point(text: "pd.Series[str]", mark: str) -> "pd.Series[str]":
+    return text if mark == "." else text.str.replace(".", "?").str.replace(",", ".")
 
 
 def _has_fitting_brackets(cell: str) -> bool:
@@ -133,8 +138,8 @@ def _has_fitting_brackets(cell: str) -> bool:
     return cell.count("(") == cell.count(")") and (not cell.startswith("(") or "±" in cell or "+/-" in cell)
 
 
-def _annotated_numbers(text: "pd.Series[str]", mark: str) -> tuple[Floats, Floats, Mask]:
-    """Cells with an uncertainty, a power of ten or a per-cent sign: the numbers, uncertainties and per-cent signs."""
+def _annotated_numbers(text: "pd.Series[str]", mark: str) -> Cells:
+    """Read cells with an uncertainty, a power of ten or a per-cent sign."""
     matches = (_ANNOTATED.fullmatch(cell) if _has_fitting_brackets(cell) else None for cell in map(_unraised, text))
     found = [match.groupdict("") if match else {} for match in matches]
     parts = pd.DataFrame(found, columns=list(_ANNOTATED.groupindex), index=text.index).astype(TEXT).fillna("")
@@ -148,7 +153,8 @@ def _annotated_numbers(text: "pd.Series[str]", mark: str) -> tuple[Floats, Float
     concise = _plain_numbers(parts["concise"], ".") * last_digit(value, numbers)
     uncertainty = np.where(np.isnan(spread), concise, spread)
     power = 10.0 ** np.nan_to_num(_plain_numbers(parts["exponent"], "."))
-    return numbers * power, uncertainty * power, percent & np.isnan(spread)
+    relative = percent & np.isfinite(spread)
+    return Cells(numbers * power, np.zeros_like(percent), uncertainty * power, percent & ~relative, relative)
 
 
 def last_digit(text: "pd.Series[str]", numbers: Floats) -> Floats:
@@ -173,15 +179,16 @@ def parse_cells(column: Column, mark: str) -> Cells:
 def _parse(column: Column, mark: str) -> Cells:
     size = len(column.text)
     blank = np.array(column.text == "", dtype=bool)
-    numbers = np.full(size, np.nan) if column.stored is None else column.stored.copy()
-    if (typed := ~np.isfinite(numbers) & ~blank).any():
-        numbers[typed] = _plain_numbers(column.text if typed.all() else column.text[typed], mark)
-    cells = Cells(numbers, blank, np.full(size, np.nan), np.zeros(size, bool))
-    if (wordy := np.isnan(numbers) & ~blank).any():
-        cells.empty[wordy] = column.text[wordy].str.lower().isin(EMPTY).to_numpy()
-    if (odd := wordy & ~cells.empty).any():
+    numbers = column.stored_numbers.copy()
+    typed = ~np.isfinite(numbers) & ~blank
+    numbers[typed] = _plain_numbers(column.text[typed], mark)
+    cells = Cells(numbers, blank, np.full(size, np.nan), np.zeros(size, bool), np.zeros(size, bool))
+    words = np.isnan(numbers) & ~blank
+    cells.empty[words] = column.text[words].str.lower().isin(EMPTY).to_numpy()
+    if (odd := words & ~cells.empty).any():
         with np.errstate(all="ignore"):
-            numbers[odd], cells.uncertainty[odd], cells.percent[odd] = _annotated_numbers(column.text[odd], mark)
+            for whole, part in zip(cells, _annotated_numbers(column.text[odd], mark), strict=True):
+                whole[odd] = part
     numbers[np.isinf(numbers)] = np.nan
     cells.uncertainty[~np.isfinite(numbers + cells.uncertainty)] = np.nan
     return cells

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
 
 from rahmentafel.schemas import QUANTITIES
 from rahmentafel.schemas.units import absolute_unit, lookup_unit
@@ -17,18 +19,46 @@ from ..common.synonyms import (
     SUBSCRIPTS,
     UNCERTAINTY,
     WEAK_NAMES,
+    WEAKER_NAMES,
     WORD,
     words_of,
 )
-from .header_cleanup import plain, take_power, take_scale
+from .header_cleanup import as_millikelvin, coverage_in, plain, take_power, take_scale
 
 COORDINATES = ("temperature", "pressure")
 PRESSURES = ("pressure", "vapour_pressure")
+OF_THE_STATE = (*COORDINATES, "quality")
+"""What only ever says where a value lies."""
+WITHOUT_PHASE = (*OF_THE_STATE, *OF_TEMPERATURE_ALONE)
 _QUALITY_UNITS = ("", "-", "1", "%", "kg/kg", "mol/mol")
 _PUNCTUATION = " _,/:;.()[]{}"
 _MOST_WORDS = 16
 _LONGEST_NAME = 5
-_NARROWER = {frozenset(PRESSURES): "vapour_pressure", frozenset({"enthalpy", "latent_heat"}): "latent_heat"}
+_LONGEST_SYMBOL = 6
+_VOCABULARIES = (NAMES, NAMES | WEAK_NAMES, NAMES | WEAKER_NAMES)
+_ONE_QUANTITY = {frozenset({name}): name for name in (*QUANTITIES, "quality")} | {
+    frozenset(PRESSURES): "vapour_pressure",
+    frozenset({"enthalpy", "latent_heat"}): "latent_heat",
+}
+"""The quantity that a header means, by the quantities that its names stand for."""
+_QUALIFIED = {
+    ("pressure", "saturated"): "vapour_pressure",
+    ("pressure", "vapour"): "vapour_pressure",
+    ("enthalpy", "change"): "latent_heat",
+}
+"""The quantities that a qualifier turns into another."""
+_ONLY_FOR = {"gauge": PRESSURES, "change": ("enthalpy", "latent_heat")}
+_IMPLIED = {"tsat": "saturated", "ts": "saturated", "pabs": "absolute", "absolutdruck": "absolute"}
+_PHASE_OF_TAG = {"liquid": "liquid", "f": "liquid", "vapour": "vapour", "gas": "vapour", "g": "vapour"}
+_GAUGE_OF_TAG = {"gauge": True, "absolute": False}
+_ENDINGS = {ending: tag for ending, tag in (SUBSCRIPTS | QUALIFIERS).items() if tag != "plain"}
+_RELATIVE_WORDS = RELATIVE | dict.fromkeys(("rel", "relative", "ur"), float("nan"))
+_WORDS_OF_UNCERTAINTY = re.compile(
+    rf"(?i)[±%‰]|(?<![^\W_])(?:{'|'.join(sorted({*UNCERTAINTY, *KINDS_OF_UNCERTAINTY, *_RELATIVE_WORDS}))})(?![^\W_])"
+)
+_NO_PROPERTY = ("K", "Pa", "1", "1/K", "1/Pa")
+"""The units in which the header of a temperature, a pressure or a mere number may end."""
+_ABSOLUTE_UNIT = re.compile(r"(?i)psia|bar ?a|ata|barabs")
 
 
 @dataclass(frozen=True)
@@ -55,6 +85,8 @@ class Header:
     """The phase is an f or a g, as in the tables of saturated states in textbooks."""
     substance: str | None = None
     """``water``, ``steam``, ``h2o`` or ``co2``, if the header has that word."""
+    coverage_factor: float | None = None
+    """The k of an uncertainty, if it is stated."""
 
     @property
     def has_unit(self) -> bool:
@@ -63,73 +95,71 @@ class Header:
 
 
 def is_unit_of(unit: str, quantity: str) -> bool:
-    if quantity == "quality":
-        return unit in _QUALITY_UNITS
-    return quantity in QUANTITIES and lookup_unit(unit, quantity) is not None
+    is_share = quantity == "quality" and unit in _QUALITY_UNITS
+    return is_share or (quantity in QUANTITIES and lookup_unit(unit, quantity) is not None)
 
 
-def _next_name(words: Sequence[str], names: dict[str, str]) -> tuple[str, int, str | None] | None:
-    """The name that the words start with, the number of its words, and a subscript that is joined to it."""
-    for count in range(min(len(words), _LONGEST_NAME), 0, -1):
-        if (joined := "".join(words[:count])) in names:
-            return joined, count, None
-    for subscript, meaning in (SUBSCRIPTS | QUALIFIERS).items():
-        symbol = words[0].removesuffix(subscript)
-        if symbol in NAMES and len(symbol) <= 6 and meaning != "plain":
-            return symbol, 1, meaning
-    return None
+class _Term(NamedTuple):
+    """What the first words of a header are: a name, a qualifier, or a name with a qualifier joined to it."""
+
+    length: int
+    name: str = ""
+    tag: str = ""
 
 
-def _names_and_tags(words: Sequence[str], names: dict[str, str]) -> tuple[list[str], set[str]] | None:
-    """Sort words into names and qualifiers. None if a word is neither."""
+def _terms(words: Sequence[str], names: dict[str, str], before: str) -> list[_Term]:
+    """The ways to read the start of these words, the best first. ``before`` is the name that precedes them."""
+    word = words[0]
+    repeats_volume = word == "v" and before.endswith(("vol", "volume", "volumen"))
+    repeats_latent_heat = word == "l" and names.get(before) == "latent_heat"
+    may_be_subscript = before and not (repeats_volume or repeats_latent_heat)
+    subscripts = [_Term(1, tag=SUBSCRIPTS[word])] if may_be_subscript and word in SUBSCRIPTS else []
+    qualifiers = [_Term(1, tag=QUALIFIERS[word])] if word in QUALIFIERS else []
+    starts = (_Term(count, "".join(words[:count])) for count in range(min(len(words), _LONGEST_NAME), 0, -1))
+    whole = [term for term in starts if term.name in names]
+    endings = (_Term(1, word.removesuffix(ending), tag) for ending, tag in _ENDINGS.items() if word.endswith(ending))
+    joined = [term for term in endings if term.name in NAMES and len(term.name) <= _LONGEST_SYMBOL]
+    return [*subscripts, *(term for term in whole if term.length > 1), *qualifiers, *whole, *joined]
+
+
+def _names_and_tags(words: Sequence[str], names: dict[str, str]) -> tuple[list[str], set[str]]:
+    """Sort words into names and qualifiers. There are no names if a word is neither."""
     found: list[str] = []
     tags: set[str] = set()
     while words:
-        name = _next_name(words, names)
-        repeats_volume = words[0] == "v" and bool(found) and found[-1].endswith(("vol", "volume", "volumen"))
-        is_latent_symbol = words[0] == "l" and bool(found) and names[found[-1]] == "latent_heat"
-        if found and words[0] in SUBSCRIPTS and not repeats_volume and not is_latent_symbol:
-            tags.add(SUBSCRIPTS[words[0]])
-            words = words[1:]
-        elif words[0] in QUALIFIERS and (name is None or name[1] == 1):
-            tags.add(QUALIFIERS[words[0]])
-            words = words[1:]
-        elif name:
-            found.append(name[0])
-            tags |= {name[2]} if name[2] else set()
-            words = words[name[1] :]
-        else:
-            return None
+        terms = _terms(words, names, "".join(found[-1:]))
+        if not terms:
+            return [], set()
+        term = terms[0]
+        found += filter(None, [term.name])
+        tags |= {term.tag, _IMPLIED.get(term.name, "")}
+        words = words[term.length :]
     return found, tags
 
 
 def _named(words: Sequence[str], names: dict[str, str]) -> Header | None:
     """The header that these words make, still without its unit."""
-    found, tags = _names_and_tags(words, names) or ([], set())
-    if not found or (len(found) > 1 and len(found[0]) < 4 and len(found[-1]) < 6):  # p - ps is no name and symbol
+    found, tags = _names_and_tags(words, names)
+    quantity = _ONE_QUANTITY.get(frozenset(names[name] for name in found), "")
+    phases = {phase for tag, phase in _PHASE_OF_TAG.items() if tag in tags}
+    subscripted = bool(tags & {"f", "g"})
+    has_letter = subscripted or bool({"l", "tl", "tv", "pl"}.intersection(words))
+    contradictions = (
+        len(phases) > 1,
+        len(found) > 1 and len(found[0]) < 4 and len(found[-1]) < 6,  # two symbols, as in p - ps
+        has_letter and quantity in OF_THE_STATE,  # p_g and T_l are mostly something else
+        any(tag in tags and quantity not in allowed for tag, allowed in _ONLY_FOR.items()),
+    )
+    if not quantity or any(contradictions):
         return None
-    quantities = frozenset(names[name] for name in found)
-    quantity = names[found[0]] if len(quantities) == 1 else _NARROWER.get(quantities)
-    if "change" in tags:
-        quantity = "latent_heat" if quantity in ("enthalpy", "latent_heat") else None
-    liquid, vapour = bool(tags & {"liquid", "f"}), bool(tags & {"vapour", "gas", "g"})
-    lettered = bool(tags & {"f", "g"}) or any(word in ("l", "tl", "tv", "pl") for word in words)
-    if quantity is None or (liquid and vapour) or (lettered and quantity in (*COORDINATES, "quality")):
-        return None
-    if "gauge" in tags and quantity not in PRESSURES:
-        return None
-    saturated = "saturated" in tags or bool({"tsat", "ts"} & set(found))
-    if quantity == "pressure" and (saturated or "vapour" in tags):
-        quantity = "vapour_pressure"
-    has_phase = quantity not in OF_TEMPERATURE_ALONE and (liquid or vapour)
-    absolute = "absolute" in tags or "pabs" in found
+    quantity = next((new for (old, tag), new in _QUALIFIED.items() if old == quantity and tag in tags), quantity)
     return Header(
         quantity,
         "",
-        phase=("liquid" if liquid else "vapour") if has_phase else None,
-        saturated=saturated,
-        gauge=True if "gauge" in tags else False if absolute else None,
-        subscripted=bool(tags & {"f", "g"}),
+        phase=next((phase for phase in phases if quantity not in OF_TEMPERATURE_ALONE), None),
+        saturated="saturated" in tags,
+        gauge=next((gauge for tag, gauge in _GAUGE_OF_TAG.items() if tag in tags and quantity in PRESSURES), None),
+        subscripted=subscripted,
         substance=next((word for word in ("co2", "h2o", "steam", "water") if word in tags), None),
     )
 
@@ -155,59 +185,68 @@ def _cuts(text: str) -> Iterator[tuple[list[str], str]]:
             yield words[end:], _tidy(text[:stop])
 
 
-def _with_unit(header: Header, unit: str) -> Header | None:
-    if header.quantity in PRESSURES and (absolute := absolute_unit(unit)):
+def with_unit(header: Header, unit: str) -> Header | None:
+    """The header with this unit, if that fits. A unit such as ``barg`` or ``psia`` says more than its size."""
+    is_pressure = header.quantity in PRESSURES
+    if is_pressure and (absolute := absolute_unit(unit)):
         return replace(header, unit=absolute, gauge=True)
-    if not is_unit_of(unit, str(header.quantity)):
-        return None
-    if header.quantity in PRESSURES and re.fullmatch(r"(?i)psia|bar ?a|ata|barabs", unit):
-        return replace(header, unit=unit, gauge=bool(header.gauge))
-    return replace(header, unit=unit)
+    if is_pressure and _ABSOLUTE_UNIT.fullmatch(unit):
+        header = replace(header, gauge=bool(header.gauge))
+    return replace(header, unit=unit) if is_unit_of(unit, str(header.quantity)) else None
+
+
+def _with_fitting_unit(text: str) -> Iterator[Header | None]:
+    for names in _VOCABULARIES:
+        for words, unit in _cuts(text):
+            header = _named(words, names)
+            yield header and with_unit(header, unit)
+
+
+def _with_any_unit(text: str) -> Iterator[Header | None]:
+    """The name that a header starts with, and the rest as its unit."""
+    before_bracket = re.split(r"[(\[](?!liquid|vapour|mixture)", text)[0]
+    for lead in (before_bracket, text):
+        leading = list(WORD.finditer(lead))[:_MOST_WORDS]
+        for count in range(len(leading), 0, -1):
+            header = _named([word[0].lower() for word in leading[:count]], NAMES)
+            yield header and replace(header, unit=_tidy(text[leading[count - 1].end() :]))
 
 
 def _value_header(text: str) -> Header | None:
-    """A reading whose unit fits, or else the name that the header starts with, and the rest as its unit."""
-    for names in (NAMES, NAMES | WEAK_NAMES):
-        for words, unit in _cuts(text):
-            if (header := _named(words, names)) and (header := _with_unit(header, unit)):
-                return header
-    bracket = re.search(r"[(\[](?!(?:liquid|vapour|mixture))", text)
-    for lead in (text[: bracket.start()] if bracket else text, text):
-        leading = list(WORD.finditer(lead))[:_MOST_WORDS]
-        for count in range(len(leading), 0, -1):
-            if header := _named([word[0].lower() for word in leading[:count]], NAMES):
-                return replace(header, unit=_tidy(text[leading[count - 1].end() :]))
-    return None
+    return next(filter(None, chain(_with_fitting_unit(text), _with_any_unit(text))), None)
 
 
 def nameless_header(text: str) -> Header | None:
     """What is left of an uncertainty's header, if that is only a unit, a phase or both."""
-    for quantity in ("compressibility_factor", *QUANTITIES):
-        header = _value_header(f"{quantity} {text}")
-        if header and header.has_unit:
-            return replace(header, quantity=None)
-    return None
+    readings = (_value_header(f"{quantity} {text}") for quantity in ("compressibility_factor", *QUANTITIES))
+    return next((replace(header, quantity=None) for header in readings if header and header.has_unit), None)
 
 
 def _uncertainty_header(text: str) -> Header | None:
     text = re.sub(r"(?i)^u[_ ]?\{?([cr])\}?(?=[\W_]+\w|(?<=r)$)", r"u\1", text)
-    found = list(WORD.finditer(text))
-    words = {word[0].lower() for word in found}
-    if not words & UNCERTAINTY or len(found) > _MOST_WORDS:
+    words = words_of(text)
+    if not UNCERTAINTY.intersection(words) or len(words) > _MOST_WORDS:
         return None
-    relative_words = {"rel", "relative", "ur", *RELATIVE}
-    rest = text
-    for word in reversed(found):
-        if word[0].lower() in UNCERTAINTY | KINDS_OF_UNCERTAINTY | relative_words:
-            rest = f"{rest[: word.start()]} {rest[word.end() :]}"
-    rest = rest.strip(_PUNCTUATION)
-    relative = next((RELATIVE[word] for word in RELATIVE if word in words), None)
-    if relative is None and words & relative_words:
-        relative = float("nan")
-    named = None if rest in ("K", "C", "°C", "cP") else _value_header(rest)
-    if named is None or (named.unit and not named.has_unit):
+    rest = _WORDS_OF_UNCERTAINTY.sub(" ", text).strip(_PUNCTUATION)
+    relative = next((size for word, size in _RELATIVE_WORDS.items() if word in words), None)
+    named = _value_header(rest)
+    is_only_a_unit = rest in ("K", "C", "°C", "cP")
+    if named is None or is_only_a_unit or (named.unit and not named.has_unit):
         named = nameless_header(rest)
-    return replace(named, is_uncertainty=True, relative=relative) if named else None
+    return named and replace(named, is_uncertainty=True, relative=relative)
+
+
+def _read(text: str) -> Header | None:
+    """The meaning of a header that is plain."""
+    text, scale = take_scale(text)
+    text, power = take_power(text)
+    header = _value_header(text)
+    if not (header and header.unit and header.has_unit):
+        header = _uncertainty_header(text) or header
+    is_bare_u = header and not header.is_uncertainty and not header.has_unit and words_of(text)[0] == "u"
+    if header is None or is_bare_u or (scale and header.quantity != "temperature"):
+        return None
+    return replace(header, factor=power.factor, either_way=power.either_way, scale=scale)
 
 
 @lru_cache(maxsize=4096)
@@ -227,29 +266,20 @@ def parse_header(text: str) -> Header | None:
     """
     if not any(map(str.isalpha, text[:200].replace("e", ""))) and "±" not in text and "+/-" not in text:  # a number
         return None
-    text, scale = take_scale(plain(text))
-    text, power = take_power(text)
-    header = _value_header(text)
-    if not (header and header.unit and header.has_unit):
-        is_bare_u = header and header.quantity == "internal_energy" and words_of(text)[0] == "u"
-        header = _uncertainty_header(text) or (None if is_bare_u else header)
-    if header is None or (scale and header.quantity != "temperature"):
-        return None
-    return replace(header, factor=power.factor, either_way=power.either_way, scale=scale)
+    cleaned = plain(text)
+    readings = filter(None, map(_read, dict.fromkeys([cleaned, as_millikelvin(cleaned)])))
+    best = max(readings, key=lambda header: header.has_unit, default=None)
+    return replace(best, coverage_factor=coverage_in(text)) if best and best.is_uncertainty else best
 
 
 def unit_at_end(text: str, quantity: str) -> str | None:
     """The unit of that quantity in which a header ends, whatever its name."""
     text = take_power(plain(text))[0]
     starts = [0, *(place for word in WORD.finditer(text) for place in word.span())][: 2 * _MOST_WORDS]
-    for unit in filter(None, (_tidy(text[start:]) for start in starts)):
-        if is_unit_of(unit, quantity) or (quantity in PRESSURES and absolute_unit(unit)):
-            return unit
-    return None
+    units = filter(None, (_tidy(text[start:]) for start in starts))
+    return next((unit for unit in units if with_unit(Header(quantity, ""), unit)), None)
 
 
 def ends_in_property_unit(text: str) -> bool:
     """Whether a header that is not understood ends in the unit of a property other than temperature or pressure."""
-    return any(
-        unit_at_end(text, name) for name, quantity in QUANTITIES.items() if quantity.unit not in ("K", "Pa", "1")
-    )
+    return any(unit_at_end(text, name) for name, quantity in QUANTITIES.items() if quantity.unit not in _NO_PROPERTY)

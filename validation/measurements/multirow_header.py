@@ -16,7 +16,9 @@ class Spanned(str):
 
 def is_unit(cell: str) -> bool:
     text = take_power(plain(f"[{cell}]"))[0]
-    return bool(words_of(text)) and any(is_unit_of(text, quantity) for quantity in QUANTITIES)
+    header = parse_header(cell)
+    is_header = header and header.unit and header.has_unit  # by its symbols, "cp [J/(kg K)]" is a conductivity
+    return bool(words_of(text)) and not is_header and any(is_unit_of(text, quantity) for quantity in QUANTITIES)
 
 
 def tags_of(cell: str) -> set[str]:

@@ -38,6 +38,11 @@ class Column:
         fields = self.fields[rows] if isinstance(self.fields, np.ndarray) else self.fields
         return Column(self.header, self.text.iloc[rows].reset_index(drop=True), stored, fields)
 
+    @property
+    def stored_numbers(self) -> Floats:
+        """NaN for the cells that the file holds as text."""
+        return np.full(len(self.text), np.nan) if self.stored is None else self.stored
+
     @cached_property
     def sample(self) -> Floats:
         """Roughly the numbers of the first filled cells, NaN for words: enough to tell what kind of column it is."""

@@ -113,9 +113,9 @@ class Locator:
     def place(self, measure: Measure) -> Place:
         rows, header, column = self.rows, measure.header, measure.column
         filled = self.filled[measure] & ~rows.broken
-        if measure.quantity in ("vapour_pressure", "second_virial"):
+        if measure.quantity in ("vapour_pressure", "second_virial", "surface_tension"):
             usable = filled & self._require_coordinates(measure, filled, self.nowhere)
-            return Place(usable, self.nowhere, self.nowhere, self.nowhere | (measure.quantity == "vapour_pressure"))
+            return Place(usable, self.nowhere, self.nowhere, self.nowhere | (measure.quantity != "second_virial"))
         saturated = self._said_saturated(measure)
         usable = filled & self._require_coordinates(measure, filled, saturated)
         if (usable & saturated & rows.has_both).any():

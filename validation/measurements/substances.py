@@ -23,6 +23,40 @@ _ASIDE = re.compile(
 _MIXED = re.compile(r"(?i)mixture|solution|aqueous|gemisch|lösung|\w ?\+ ?[^\W\d]")
 _SHARE = re.compile(r"(?i)(?:mole?|mass|weight)[ _]?(?:fraction|%)|wt\.? ?%|molality|salinity|mol/kg|massenanteil")
 _MOST_READ = 300
+_IDENTIFIERS = {
+    **dict.fromkeys(("O", "[OH2]", "[H]O[H]", "H2O/h1H2", "XLYOFNOQVPJJNP-UHFFFAOYSA-N"), "water"),
+    **dict.fromkeys(("oxidane", "Oxidane"), "water"),
+    **dict.fromkeys(("O=C=O", "C(=O)=O", "CO2/c2-1-3", "CURLTUGMZLYLDI-UHFFFAOYSA-N"), "co2"),
+}
+"""SMILES, the layers of the InChI, InChI keys and systematic names. `fluid_named` knows the CAS numbers."""
+_PREFIX = re.compile(r"^(?:InChIKey=|InChI=[^/]*/|0+)")
+_BESIDE_A_NAME = {"n", "iso", "pure", "liquid", "gas", "gaseous", "dry", "rein", "reines", "%"}
+
+
+def fluid_identified(identifier: str) -> str | None:
+    """The id of the fluid that a name, a formula, a CAS number, a SMILES, an InChI or its key stands for.
+
+    Examples:
+        >>> fluid_identified("O=C=O"), fluid_identified("InChI=1S/H2O/h1H2"), fluid_identified("CO")
+        ('co2', 'water', None)
+    """
+    bare = _PREFIX.sub("", identifier.strip())
+    return _IDENTIFIERS.get(bare) or fluid_named(bare)
+
+
+def substance_named(label: str) -> str | None:
+    """The substance that a label is the name of. A label that only mentions one, as a remark may, gives None.
+
+    Examples:
+        >>> substance_named("n-Hexane (99 %)"), substance_named("H₂O"), substance_named("air preheater")
+        ('Hexane', 'water', None)
+    """
+    text = unicodedata.normalize("NFKC", label[:_MOST_READ])
+    rest = [word for word in words_of(_OTHER.sub(" ", text)) if word not in _BESIDE_A_NAME and not word.isdigit()]
+    ours = fluid_named(text) or fluid_named("".join(rest))
+    if rest and not ours:
+        return None
+    return " + ".join(filter(None, [ours, *_OTHER.findall(text)])) or None
 
 
 def substances_in(text: str) -> list[str]:

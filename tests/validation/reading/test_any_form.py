@@ -22,7 +22,7 @@ SPELLINGS = {
 KEYS = {"density": "D", "enthalpy": "H", "viscosity": "V"}
 PHASES = [("liquid", "vapour"), ("liq", "vap"), ("Sat. liquid", "Sat. vapor"), ("f", "g"), ("′", "″")]
 TEMPERATURES, PRESSURES = (313.15, 393.15, 523.15), (1.5e5, 2e6, 3e7)
-STRANGERS = [("Run", "7"), ("Pr", "1.75"), ("σ [mN/m]", "58.9"), ("remark", "fine"), ("p drop [bar]", "0.3")]
+STRANGERS = [("Run", "7"), ("Re", "1.75"), ("W (lb/hr)", "58.9"), ("remark", "fine"), ("p drop [bar]", "0.3")]
 
 
 def truth(quantity, T, p=None, quality=None):

@@ -98,12 +98,53 @@ def test_a_scale_in_the_header(read, header, scale):
     [
         *("1/T [1/K]", "T-1 [K-1]", "T-Tsat [K]", "p-ps [bar]", "Δp [bar]", "Pressure drop (bar)", "p_g [bar]", "ln p"),
         *("Cp° (J/mol K)", "cp0 [kJ/kg/K]", "rho_calc [kg/m3]", "sfg (kJ/kg K)", "h''-h' [kJ/kg]", "k_T", "v [m/s]"),
-        *("Enthalpy flow (kJ/kg/h)", "Surf. Tension (l, N/m)", "density difference [kg/m3]", "Critical pressure (bar)"),
+        *("Enthalpy flow (kJ/kg/h)", "W (lb/hr)", "density difference [kg/m3]", "Critical pressure (bar)"),
     ],
 )
 def test_a_lookalike_is_not_one_of_our_quantities(header):
     meaning = parse_header(header)
     assert meaning is None or not meaning.has_unit
+
+
+@pytest.mark.parametrize(
+    ("header", "quantity"),
+    [
+        ("σ [mN/m]", "surface_tension"),
+        ("β / 10⁻³ K⁻¹", "isobaric_expansivity"),
+        ("kappa_T [1/MPa]", "isothermal_compressibility"),
+        ("g [kJ/kg]", "gibbs_energy"),
+        ("Helmholtz free energy (J/mol)", "helmholtz_energy"),
+        ("Viscosity [cSt]", "kinematic_viscosity"),
+        ("a [mm2/s]", "thermal_diffusivity"),
+        ("Pr_f", "prandtl"),
+        ("lambda [kcal/h mK]", "thermal_conductivity"),
+        ("absolute viscosity (poises)", "viscosity"),
+        ("rho [Mg/m3]", "density"),
+        ("Throttle Pressure (psia)", "pressure"),
+        ("Main Steam Temperature (°F)", "temperature"),
+    ],
+)
+def test_ordinary_spellings(header, quantity):
+    meaning = parse_header(header)
+    assert (meaning.quantity, meaning.has_unit, meaning.factor) == (quantity, True, 1e-3 if "10" in header else 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [
+        *[("u(rho) (k=1)", 1), ("standard uncertainty", 1), ("rho, kg/m3_std", 1), ("U (k = 2)", 2), ("U95", 2)],
+        *[("Expanded uncertainty (95 %)", 2), ("rho_err (2σ)", 2), ("U (k=1.96)", 1.96), ("U 99 %", 2.576)],
+        ("u(rho)", None),
+    ],
+)
+def test_coverage_factors(header, factor):
+    meaning = parse_header(header)
+    assert (meaning.is_uncertainty, meaning.relative, meaning.coverage_factor) == (True, None, factor)
+
+
+@pytest.mark.parametrize("cell", ["0.996 556", "0,996 556", "0.996\u2009556"])
+def test_decimals_in_groups(read, cell):
+    assert read(f"T_K;p_bar;rho_g_cm3\n300;1;{cell}\n")["value"].item() == pytest.approx(996.556)
 
 
 @pytest.mark.parametrize("name", QUANTITIES)
@@ -162,9 +203,9 @@ def test_webbook_downloads_in_every_unit(read, water, scored, choice, sides):
             f"Viscosity ({side}{viscosity[0]})": water("V", **at) / viscosity[1],
             f"Therm. Cond. ({side}W/m*K)": water("L", **at),
         }
-    cells |= {"Surf. Tension (l, N/m)": 0.0536} if sides[0] else {"Phase": "liquid"}
+    cells |= {"Surf. Tension (l, N/m)": 0.0535779} if sides[0] else {"Phase": "liquid"}
     frame = read("\t".join(cells) + "\n" + "\t".join(map(str, cells.values())))
-    assert sum(scored(frame, 1e-3).values()) == (17 if sides[0] else 8)
+    assert sum(scored(frame, 1e-3).values()) == (18 if sides[0] else 8)
 
 
 PIECES = [

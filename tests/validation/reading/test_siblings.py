@@ -127,7 +127,7 @@ def test_a_density_that_stands_in_for_the_pressure_is_pointed_out(read, scored):
 
 def test_points_that_may_group_thousands_are_asked_about(read):
     table = "t [°C];p [kPa];rho [kg/m3]\n20;100;998\n60;5.000;985\n"
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal="):
         read(table)
     assert read(table, decimal=",")["pressure"].tolist() == [1e5, 5e6]
 

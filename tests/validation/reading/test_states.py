@@ -61,8 +61,11 @@ def test_a_quality_fixes_the_state_row_by_row(read, water, scored, header, wet):
         ("t [°C],p [bar],Tsat [°C],rho [kg/m3]\n20,100,311,1002.69\n", {"density": 1}),
         ("t [°C],p [bar],rho_f [kg/m3],rho_g [kg/m3]\n20,100,1002.69,\n200,1,,0.46031\n", {"density": 2}),
         ("t [°C],p [bar],rho [kg/m3]\nLiquid\n100,1.0142,958.35\nVapour\n100,1.0142,0.59817\n", {"density": 2}),
-        ("t [°C],p [bar],Pr,σ [mN/m]\n100,1.0142,1.75,58.9\n", {"vapour_pressure": 1}),
-        ("t [°C],p [bar],Viscosity [cSt],Cp/Cv,t [s],rho [kg/m3]\n20,1,1.003,1.007,5,998.21\n", {"density": 1}),
+        ("t [°C],p [bar],Re,σ [mN/m]\n100,1.0142,1.75,58.9\n", {"vapour_pressure": 1, "surface_tension": 1}),
+        (
+            "t [°C],p [bar],Viscosity [cSt],Cp/Cv,t [s],rho [kg/m3]\n20,1,1.003,1.007,5,998.21\n",
+            {"density": 1, "kinematic_viscosity": 1},
+        ),
         ("t [°C],p [bar],rho_water [kg/m3],rho_CO2 [kg/m3]\n20,1,998.21,1.815\n", {"density": 1}),
         (
             "fluid,t_C,p_bar,rho_kg_m3\nR718,20,1,998.21\n,60,1,983.2\nethanol,20,1,789\n,60,1,754\n",
@@ -83,7 +86,7 @@ def test_each_row_is_scored_at_its_own_state(read, scored, content, counts):
         ("t_C,rho_liq_kg_m3,rho_vap_kg_m3\n20,1002.69,\n200,,0.46031\n", {}, "needs a pressure"),
         ("t_C,p_bar,h_kJ_kg\n180,10,2575.6\n300,10,3051.6\n", {}, "Row 2 lies on the saturation line"),
         ("p_in_bar,p_out_bar,t_C,h_kJ_kg\n100,10,300,3051.6\n", {}, "'p_in_bar' is not understood"),
-        ("t_C,p_bar,Pr\n20,100,6.9\n", {}, "far from vapour pressures"),
+        ("t_C,p_bar,Re\n20,100,6.9\n", {}, "far from vapour pressures"),
         ("t_C,p_bar,rho_kg_m3\n20,100,1002.69\n", {"saturated": True, "phase": "liquid"}, "far from the vapour"),
         ("t_C,p_bar,hg_kJ_kg,hf_kJ_kg\n300,10,2777.1,762.5\n", {}, "'hf_kJ_kg'.*far from the vapour"),
         ("t_C,p_bar,quality,h_kJ_kg\n300,10,0.9,2575\n", {}, "wet state"),

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.units import STANDARD_ATMOSPHERE
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
+from ...common.observations import COVERAGE_COLUMNS, EXPANDED
+from ..header_cleanup import coverage_at
 from . import meanings
 from .meanings import StatedCondition, ThermoMLProperty
 from .substances import Compounds, Share, is_alone
@@ -19,6 +22,9 @@ Row = dict[str, Any]
 
 _UNCERTAINTIES = ("nCombExpandUncertValue", "nExpandUncertValue", "nCombStdUncertValue", "nStdUncertValue")
 """In the order in which they are preferred."""
+_ASSESSMENTS = ("nCombUncertAssessNum", "nUncertAssessNum")
+_FACTORS = ("nCombCoverageFactor", "nCoverageFactor")
+_LEVELS = ("nCombUncertLevOfConfid", "nUncertLevOfConfid")
 _COMPOSITIONS = ("eComponentComposition", "eSolventComposition")
 _IMMATERIAL = ("Frequency", "Wavelength")
 
@@ -32,14 +38,52 @@ def _number(printed: str, tag: str) -> float:
     raise InputError(f"{tag} is {printed[:40]!r}, which is not a number")
 
 
-def _uncertainty(entry: Node) -> float | None:
-    """The expanded uncertainty of a value or else its standard one, in the value's unit."""
-    statements = [child for child in entry if child.tag.endswith("Uncertainty")]
-    for tag in _UNCERTAINTIES:
-        for statement in statements:
-            if printed := text(statement, tag):
-                size = _number(printed, tag)
-                return size if size > 0 else None
+class _StatedUncertainty(NamedTuple):
+    """An uncertainty as it is stated, in the unit of its value."""
+
+    size: float
+    coverage_factor: float
+
+    def as_columns(self, name: str, scale: float) -> Row:
+        return {name: self.size * scale, COVERAGE_COLUMNS[name]: self.coverage_factor}
+
+
+def _statements(element: Node) -> list[Node]:
+    return [child for child in element if child.tag.endswith("Uncertainty")]
+
+
+def _first_text(node: Node, tags: tuple[str, ...]) -> str:
+    return next(filter(None, (text(node, tag) for tag in tags)), "")
+
+
+@lru_cache(maxsize=16)
+def _coverage_factors(described: Node) -> dict[tuple[str, str], float]:
+    """The k of the expanded uncertainties of a property, a variable or a constraint, by kind and assessment."""
+    factors = {}
+    for statement in _statements(described):
+        key = statement.tag, _first_text(statement, _ASSESSMENTS)
+        with suppress(InputError):
+            if 1 < (level := _number(_first_text(statement, _LEVELS), "The level of confidence")) < 100:
+                factors[key] = coverage_at(level)
+        with suppress(InputError):
+            if (factor := _number(_first_text(statement, _FACTORS), "The coverage factor")) > 0:
+                factors[key] = factor
+    return factors
+
+
+def _uncertainty(entry: Node, described: Node, faults: list[str]) -> _StatedUncertainty | None:
+    """The expanded uncertainty of a value or else its standard one. One that is no number goes to ``faults``."""
+    statements = _statements(entry)
+    stated = ((tag, statement) for tag in _UNCERTAINTIES for statement in statements if statement.findtext(tag))
+    for tag, statement in stated:
+        try:
+            size = _number(text(statement, tag) or "0", tag)
+        except InputError as error:
+            faults.append(f"{error} (the value can be kept without it)")
+            return None
+        key = statement.tag, _first_text(statement, _ASSESSMENTS)
+        factor = _coverage_factors(described).get(key, EXPANDED) if "Expand" in tag else 1.0
+        return _StatedUncertainty(size, factor) if size > 0 else None
     return None
 
 
@@ -157,13 +201,18 @@ class Block:
         for line, point in enumerate(self.element.findall("NumValues"), 1):
             if (entry := _value_entry(point, number)) is None:
                 continue
+            faults: list[str] = []
             try:
                 if (fluid := self._pure_fluid(point, composition)) is None:
                     continue
-                row = _state(point, coordinates, fluid) | _value(entry, measure, fluid) | labels
+                row = _state(point, coordinates, fluid, faults) | _value(entry, measure, fluid) | labels
+                if spread := _uncertainty(entry, described, faults):
+                    row |= spread.as_columns("tolerance", measure.scale(fluid))
             except InputError as error:
-                omissions.faults.append(f"Block {self.number}, point {line}: {error}")
+                faults.append(str(error))
                 continue
+            finally:
+                omissions.faults += [f"Block {self.number}, point {line}: {fault}" for fault in faults]
             row = self._placed(row, measure, setting)
             if pressure and not _has_second_coordinate(row) and row["quantity"] != "pressure":
                 row["pressure"] = pressure
@@ -181,7 +230,7 @@ class Block:
             row = _as_vapour_pressure(row)
         if row["quantity"] in OF_TEMPERATURE_ALONE:
             row["phase"] = None
-            for name in ("pressure", "pressure_uncertainty", "density"):
+            for name in ("pressure", "pressure_uncertainty", "pressure_coverage_factor", "density"):
                 row.pop(name, None)
         elif self.is_mixture and row["boundary"]:
             # The gas above may be another component, so the liquid need not be at its own vapour pressure.
@@ -203,7 +252,7 @@ def _value_entry(point: Node, number: str) -> Node | None:
     return None
 
 
-def _state(point: Node, coordinates: list[tuple[_Condition, ThermoMLProperty]], fluid: str) -> Row:
+def _state(point: Node, coordinates: list[tuple[_Condition, ThermoMLProperty]], fluid: str, faults: list[str]) -> Row:
     state: Row = {}
     for condition, measure in coordinates:
         if (entry := condition.entry(point)) is None:
@@ -217,9 +266,10 @@ def _state(point: Node, coordinates: list[tuple[_Condition, ThermoMLProperty]], 
         else:
             state[measure.quantity] = value
         if measure.quantity in ("temperature", "pressure"):
-            size = _uncertainty(entry) or _uncertainty(condition.element)
-            if size:
-                state[f"{measure.quantity}_uncertainty"] = size * measure.scale(fluid)
+            holders = dict.fromkeys([entry, condition.element])
+            spreads = (_uncertainty(holder, condition.element, faults) for holder in holders)
+            if spread := next(filter(None, spreads), None):
+                state |= spread.as_columns(f"{measure.quantity}_uncertainty", measure.scale(fluid))
     return state
 
 
@@ -228,15 +278,15 @@ def _value(entry: Node, measure: ThermoMLProperty, fluid: str) -> Row:
     value = _number(printed, "nPropValue") * measure.scale(fluid)
     if value <= 0 and QUANTITIES[measure.quantity].positive:
         raise InputError(f"the {measure.quantity} is not positive")
-    size = _uncertainty(entry)
-    tolerance = size * measure.scale(fluid) if size else None
-    return {"quantity": measure.quantity, "value": value, "tolerance": tolerance, "printed": printed}
+    return {"quantity": measure.quantity, "value": value, "tolerance": None, "printed": printed}
 
 
 def _as_vapour_pressure(row: Row) -> Row:
     """A boiling point is a vapour pressure read the other way."""
     turned = {"quantity": "vapour_pressure", "temperature": row["value"], "value": row.get("pressure") or None}
     turned["tolerance"] = row.get("pressure_uncertainty")
+    turned["coverage_factor"] = row.get("pressure_coverage_factor")
     if row["tolerance"]:
+        turned["temperature_coverage_factor"] = row["coverage_factor"]
         turned["temperature_uncertainty"] = row["tolerance"]
     return row | turned

@@ -34,6 +34,11 @@ _PROPERTIES = {name: quantity for name, quantity in _STATE.items() if name != "T
     "Molar heat capacity at constant volume": "cv",
     "Specific heat capacity at constant volume": "cv",
     "Joule-Thomson coefficient": "joule_thomson",
+    "Surface tension liquid-gas": "surface_tension",
+    "Isobaric coefficient of expansion": "isobaric_expansivity",
+    "Isothermal compressibility": "isothermal_compressibility",
+    "Kinematic viscosity": "kinematic_viscosity",
+    "Thermal diffusivity": "thermal_diffusivity",
 }
 _OF_THE_LINE = ("vapour_pressure", "temperature", "latent_heat")
 _PHASES = {
@@ -129,6 +134,8 @@ def setting(quantity: str, own_phase: str, block_phases: list[str]) -> StatedCon
         if name not in _PHASES:
             raise SkippedError(f"in the phase {name[:60].lower()!r}")
     present = {_PHASES[name] for name in names}
+    if quantity == "surface_tension":  # it is mostly measured against air
+        return _on_the_line(quantity, names, present - {"air"} | {"liquid"})
     if quantity in _OF_THE_LINE:
         return _on_the_line(quantity, names, present)
     if "solid" in present:

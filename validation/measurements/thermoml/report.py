@@ -10,8 +10,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from rahmentafel.schemas import InputError, parse_value
+from rahmentafel.schemas.settings import Setting
 
 from ..options import Options
+from ..questions import Doubt, OpenQuestion, asking, remedy
 from .blocks import Block, Omissions, Row
 from .meanings import SkippedError
 from .substances import Compounds
@@ -97,8 +99,9 @@ def _fault_note(faults: list[str], skip_bad_cells: bool) -> str:
     more = f"; and {len(faults) - _MOST_LISTED} more" if len(faults) > _MOST_LISTED else ""
     listed = "; ".join(faults[:_MOST_LISTED]) + more
     if not skip_bad_cells:
-        raise InputError(f"{listed}. Mend the file, or pass --skip-bad-cells.")
-    return f"Skipped bad points. {listed}."
+        remedies = (remedy(skip_bad_cells=True),)
+        raise asking(OpenQuestion(Doubt.BAD_CELLS, f"{listed}.", remedies, "That goes on without these numbers."))
+    return f"Skipped the numbers that cannot be read. {listed}."
 
 
 def _read(root: Node, options: Options) -> Report:
@@ -126,7 +129,7 @@ def _read(root: Node, options: Options) -> Report:
     if omissions.unplaced:
         report.notes.append(
             f"Skipped {omissions.unplaced} points whose state is not fixed, or is the limit of zero pressure. "
-            "--pressure gives a missing pressure."
+            f"{Setting('pressure')} gives a missing pressure."
         )
     if not report.rows:
         wanted = options.fluid or "water or co2"

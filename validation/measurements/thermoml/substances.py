@@ -5,27 +5,24 @@ from dataclasses import dataclass
 
 from rahmentafel.schemas import fluid_named
 
+from ..substances import fluid_identified
 from .tree import Node, text, texts
 
-_INCHI_LAYERS = {"H2O/h1H2": "water", "CO2/c2-1-3": "co2"}
-_INCHI_KEYS = {"XLYOFNOQVPJJNP-UHFFFAOYSA-N": "water", "CURLTUGMZLYLDI-UHFFFAOYSA-N": "co2"}
-_SMILES = {"O": "water", "[OH2]": "water", "O=C=O": "co2", "C(=O)=O": "co2"}
+_IDENTIFIERS = (
+    *(("sStandardInChI",), ("sInChI",), ("sStandardInChIKey",), ("sInChIKey",)),
+    *(("RegNum", "nCASRNum"), ("sSmiles",)),
+)
 _REFERENCES: tuple[tuple[str, ...], ...] = (("nCompIndex",), ("RegNum", "nOrgNum"), ("RegNum", "nCASRNum"))
 _FRACTIONS = ("Mole fraction", "Mass fraction", "Volume fraction")
 
 
 def _fluid(compound: Node) -> str | None:
     """By the most exact identifier that it has, as heavy water may be called water or written H2O."""
-    if inchi := text(compound, "sStandardInChI") or text(compound, "sInChI"):
-        return _INCHI_LAYERS.get(inchi.partition("/")[2])
-    if key := text(compound, "sStandardInChIKey") or text(compound, "sInChIKey"):
-        return _INCHI_KEYS.get(key.removeprefix("InChIKey="))
-    if number := text(compound, "RegNum", "nCASRNum").lstrip("0"):
-        return fluid_named(number)
-    if smiles := text(compound, "sSmiles"):
-        return _SMILES.get(smiles)
+    identifiers = (text(compound, *path).lstrip("0") for path in _IDENTIFIERS)
+    if identifier := next(filter(None, identifiers), None):
+        return fluid_identified(identifier)
     names = [name for tag in ("sCommonName", "sIUPACName", "sCASName") for name in texts(compound, tag)]
-    named = {"water" if name.lower() == "oxidane" else fluid_named(name) for name in names} - {None}
+    named = {fluid_identified(name) for name in names} - {None}
     formula = text(compound, "sFormulaMolec")
     if formula:
         by_formula = fluid_named(formula)

@@ -12,16 +12,22 @@ from defusedxml import ElementTree as GuardedElementTree
 
 from rahmentafel.schemas import InputError
 
+from ..questions import NoTableError
+
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 _DEFAULT_NAMESPACE = re.compile(r"(<DataReport\b[^>]{0,1000}?)\sxmlns\s*=\s*(\"[^\"]*\"|'[^']*')")
 _MAY_BE_0_OR_1 = r">\s*+[-+]?(?:0*+1?(?:\.0*+)?\s*+<|[\d.]++[eE])"
 _EXTREME_CONSTRAINT = re.compile("<nConstraintValue" + _MAY_BE_0_OR_1)
 _EXTREME_VARIABLE = re.compile("<nVarValue" + _MAY_BE_0_OR_1)
+_JSON_KEY = re.compile(
+    rb'"tml_elements"|"(?:DataReport|Version|Citation|Compound|PureOrMixtureData|ReactionData)"\s*:[\s\[]*\{(?!\s*"\d)'
+)
+_HTML_TAG = re.compile(rb"(?i)<(?:!doctype\s+html|html|body|table|meta|div|style|h[1-6]|p)[\s/>]")
 _PROLOGUE = 10_000
 """How many characters are searched for the root element."""
 
 
-class NotThermoMLError(InputError):
+class NotThermoMLError(NoTableError):
     """The document is sound, but is of another kind."""
 
 
@@ -92,8 +98,11 @@ def texts(node: Node, tag: str) -> list[str]:
 
 
 def is_thermoml(start: bytes) -> bool:
-    """Whether a file that starts with these bytes is XML or a JSON object, and so can only be read as ThermoML."""
-    return start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith((b"<", b"{"))
+    """Whether a file that starts with these bytes is to be read as ThermoML: XML but not HTML, or NIST's JSON."""
+    start = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if start.startswith(b"{"):
+        return _JSON_KEY.search(start) is not None
+    return start.startswith(b"<") and (b"DataReport" in start or _HTML_TAG.search(start) is None)
 
 
 def _decode(content: bytes) -> str:
