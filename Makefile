@@ -1,16 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report libraries test lint links bench baseline wheel-check lowest-check clean
+.PHONY: report data libraries test quick lint links bench baseline wheel-check lowest-check clean
 
-report: .venv/site.ready  ## Score everything into report/, and build the site in site/
-	$(BIN)/rahmentafel validate --out report
-	$(BIN)/rahmentafel site --out site
+# The report needs no network. It includes the published data if `make data` has fetched any.
+WITH_DATA = $$(test -f published/observations.parquet && echo --data published)
+
+report: .venv/site.ready | $(filter data,$(MAKECMDGOALS))  ## Score everything into report/, and build the site in site/
+	$(BIN)/rahmentafel validate --out report $(WITH_DATA)
+	$(BIN)/rahmentafel site --out site $(WITH_DATA)
+
+data: .venv/download.ready  ## Fetch published data into published/. SOURCES=thermoml-2020 adds the ThermoML archive
+	$(BIN)/rahmentafel download --out published $(SOURCES)
 
 libraries: .venv/libraries.ready  ## Install other people's steam libraries, so that the site has a row for each
 
 test: .venv/test.ready links
 	$(BIN)/pytest --numprocesses auto --dist loadgroup
+
+quick: .venv/test.ready links  ## The tests that are not marked as slow
+	$(BIN)/pytest --numprocesses auto -m "not slow"
 
 lint: .venv/test.ready .venv/lint.ready links
 	$(BIN)/ruff check .

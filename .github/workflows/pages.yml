@@ -13,7 +13,7 @@ concurrency:
 jobs:
   publish:
     runs-on: ubuntu-latest
-    timeout-minutes: 20
+    timeout-minutes: 30
     environment:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
@@ -24,6 +24,10 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
+      # If a download fails, the site is still published, with the sources that arrived.
+      - run: make data
+        continue-on-error: true
+        timeout-minutes: 8
       - run: make libraries report
       - uses: actions/upload-pages-artifact@v5
         with:

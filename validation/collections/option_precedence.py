@@ -46,6 +46,8 @@ class GivenOptions:
 
     def applying_to(self, found: Found, entry: Entry, last_given: dict[str, Any]) -> dict[str, Any]:
         """The options that a file takes. ``last_given`` are those that it took from earlier imports."""
+        if entry.published_source and found.path not in self._inputs:
+            return {}  # the options were meant for the user's own files
         applying = {}
         for name, value in self.options.items():
             if obstacle := self._obstacle(name, found, entry, last_given):

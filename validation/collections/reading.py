@@ -1,7 +1,9 @@
 """Turns the content of one file into rows of a collection, and checks many files' rows at a time."""
 
+import csv
+import io
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -10,7 +12,7 @@ import pandas as pd
 from rahmentafel.schemas import CheckError, InputError
 from rahmentafel.schemas.text import TEXT
 
-from ..common.observations import complete, constant_text
+from ..common.observations import complete
 from ..measurements.options import MAX_XML_BYTES, Options
 from ..measurements.reader import read_with_notes
 from ..measurements.thermoml import NotThermoMLError, is_thermoml, read_report
@@ -19,11 +21,12 @@ from .store import joined
 
 _START = 1000
 """How many bytes tell whether a file is ThermoML."""
+_SERIES_START = b"dataset,fluid,quantity,value,"
 
 
 @dataclass
 class FileContent:
-    """What one file gave. ThermoML stays a list of records until it is checked, as a frame costs more than a file."""
+    """What one file gave. ThermoML and published series stay records until they are checked, as frames are slow."""
 
     notes: list[str]
     description: dict[str, str] = field(default_factory=dict)
@@ -72,11 +75,15 @@ def _read_table(content: bytes, name: PurePosixPath, entry: Entry, options: Opti
 
 
 def _read_series(content: bytes, name: PurePosixPath, entry: Entry, options: Options) -> FileContent:
-    """A series of published data is a table of observations, whose temperature scale the manifest can change."""
-    series = _read_table(content, name, entry, replace(options, temperature_scale=None))
-    if series.frame is not None and options.temperature_scale:
-        series.frame["temperature_scale"] = constant_text(options.temperature_scale, len(series))
-    return FileContent(notes=[], frame=series.frame)
+    """Read observations as `download` wrote them. Of the options, only the temperature scale can apply to them."""
+    if unused := sorted(set(entry.options) - {"temperature_scale"}):
+        raise InputError(f"A series of published data takes no option but temperature_scale. Remove {unused[0]}.")
+    labels = {"dataset": entry.dataset, "file": entry.path}
+    if options.temperature_scale:
+        labels["temperature_scale"] = options.temperature_scale
+    lines = io.StringIO(content.decode(errors="replace"), newline="")
+    records = [{name: cell for name, cell in row.items() if cell} | labels for row in csv.DictReader(lines)]
+    return FileContent(notes=[], records=records)
 
 
 def is_same_article(content: bytes, doi: str, title: str) -> bool:
@@ -112,7 +119,8 @@ def read(content: bytes, name: PurePosixPath, entry: Entry, collection: Path = P
         InputError: Whatever goes wrong, so that the other files are still read.
     """
     options = options_from(entry.options, collection)
-    read_table = _read_series if entry.published_source else _read_table
+    is_series = entry.published_source and content.startswith(_SERIES_START)
+    read_table = _read_series if is_series else _read_table
     reader = _read_thermoml if is_thermoml(content[:_START]) else read_table
     try:
         reading = reader(content, name, entry, options)
