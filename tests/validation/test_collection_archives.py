@@ -11,15 +11,14 @@ import pandas as pd
 import pytest
 
 from rahmentafel.validation import collection_catalog, collection_files, import_collection, load_collection
-from rahmentafel.validation.collections import archives
-from rahmentafel.validation.collections import discovery as walking
+from rahmentafel.validation.collections import archives, discovery
 
 OUTSIDE = Path(__file__).parents[3] / "shared" / "outside-data"
 
 pytestmark = pytest.mark.filterwarnings("ignore::rahmentafel.validation.MeasurementNote")
 
 
-def article(doi, density=997.0):
+def article(doi, density=997.0, title=""):
     def condition(kind, label, value):
         return {"ConstraintID": {"ConstraintType": {kind: label}}, "nConstraintValue": value}
 
@@ -30,7 +29,7 @@ def article(doi, density=997.0):
         "Constraint": [condition("eTemperature", "Temperature, K", 298), condition("ePressure", "Pressure, kPa", 100)],
         "NumValues": {"PropertyValue": {"nPropNumber": 1, "nPropValue": density}},
     }
-    citation = {"sAuthor": ["Roe, J.[Jo]"], "sPubName": "J. Water", "yrPubYr": 2001, "sDOI": doi}
+    citation = {"sAuthor": ["Roe, J.[Jo]"], "sPubName": "J. Water", "yrPubYr": 2001, "sDOI": doi, "sTitle": title}
     return {"Citation": citation, "Compound": water | {"sCommonName": "water"}, "PureOrMixtureData": block}
 
 
@@ -84,6 +83,24 @@ def test_members_are_read_in_place_and_an_article_counts_once(name):
     assert not import_collection(name, "mine").read
 
 
+@pytest.mark.parametrize(
+    ("xml", "beside", "values"),
+    [
+        ("<settings/>", [{"T [K]": 300, "p [bar]": 1, "rho [kg/m3]": 996.5}], 1),
+        (as_xml(article("10.1/run")), [{"T [K]": 300, "p [bar]": 1, "rho [kg/m3]": 996.5, "note": "run"}], 2),
+        (as_xml(article("", title="One")), article("", 998.0, title="Two"), 2),
+        (as_xml(article("", title="Über")), article("", title="Über"), 1),
+    ],
+    ids=["other XML", "a table beside an article", "two articles", "one article without a DOI"],
+)
+def test_json_is_skipped_only_if_it_is_the_same_article_as_the_xml(xml, beside, values):
+    Path("water").mkdir()
+    Path("water/run.xml").write_text(xml, encoding="utf-8")
+    Path("water/run.json").write_text(json.dumps(beside))
+    summary = import_collection("water", "mine")
+    assert (summary.values, summary.failed) == (values, {})
+
+
 @pytest.mark.parametrize("name", ["cut.tgz", "cut.tar"])
 def test_a_truncated_download_gives_what_it_has_and_is_completed_later(name):
     noise = random.Random(0).randbytes(200_000).hex()
@@ -102,7 +119,7 @@ def test_a_truncated_download_gives_what_it_has_and_is_completed_later(name):
     [
         (archives, "MAX_MEMBERS", 2, "more than 2 members", 1),
         (archives, "MAX_ARCHIVE_BYTES", 5000, "unpacks to more than", 1),
-        (walking, "MAX_FILE_BYTES", 5000, "the limit is", 2),
+        (discovery, "MAX_FILE_BYTES", 5000, "the limit is", 2),
     ],
 )
 def test_limits(monkeypatch, name, module, limit, size, message, values):

@@ -195,6 +195,7 @@ def test_an_edit_during_a_run_is_kept_and_a_second_run_is_refused():
     [
         ("format_version = 1", "format_version = 3", "format version 3"),
         ('title = ""', 'title = "', r"not valid TOML.*line \d+"),
+        ('title = ""', 'spec = "a.toml"', "is a reading option"),
         ('title = ""', "exlude = true", "Did you mean exclude"),
         ('title = ""', 'fluid = "co2"', "is a reading option"),
         ('title = ""', "title = 3", "a.csv: title must be text"),
@@ -210,6 +211,18 @@ def test_a_wrong_manifest_is_refused_and_left_alone(old, new, message):
         with pytest.raises(InputError, match=message):
             action()
     assert MANIFEST.read_bytes() == before
+
+
+def test_entries_must_be_tables_to_which_others_can_be_added():
+    write(MANIFEST, 'format = "rahmentafel collection"\nformat_version = 1\nfile = [{ path = "../data/a.csv" }]')
+    with pytest.raises(InputError, match=r"\[\[file\]\]"):
+        update()
+
+
+def test_own_keys_of_an_old_manifest_stay_the_users_own():
+    update()
+    edit('title = ""', 'title = ""\npublished = 1975\ntemperature = "room"\nspec = "ISO 15212"')
+    assert len(update().unchanged) == 2 and "published_source" not in load_collection("mine")
 
 
 def test_other_folders_are_not_written_to_and_a_collection_is_not_its_own_input():

@@ -32,6 +32,7 @@ _HEAD = """\
 format = "{kind}"
 format_version = 1
 """
+_FILE_HEADING = re.compile(r"""(?m)^[ \t]*\[\[[ \t]*["']?file["']?[ \t]*\]\]""")
 _RECORD = ("status", "sha256", "values", "notes")
 _DESCRIPTION = ("dataset", "title", "citation", "doi", "options")
 
@@ -100,7 +101,7 @@ class Manifest:
         except OSError as error:
             raise InputError(f"Cannot read {self.path}: {error.strerror}.") from error
 
-    def _check_head(self, head: dict[str, Any]) -> None:
+    def _check_head(self, head: dict[str, Any], text: str) -> None:
         version = head.get("format_version")
         if head.get("format") != KIND or type(version) is not int or version < 1:
             raise InputError(f'{self.path} must start with format = "{KIND}" and its format_version.')
@@ -109,8 +110,7 @@ class Manifest:
                 f"{self.path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
                 "Upgrade rahmentafel."
             )
-        tables = head.get("file", [])
-        if "options" in head or not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        if "options" in head or ("file" in head and not _FILE_HEADING.search(text)):
             raise InputError(f"{self.path}: each file needs a [[file]] table, and options belong in those.")
 
     def _parse(self, text: str) -> dict[str, Entry]:
@@ -118,7 +118,7 @@ class Manifest:
             document = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"{self.path} is not valid TOML: {error}. Fix it. Nothing was changed.") from error
-        self._check_head(document)
+        self._check_head(document, text)
         entries: dict[str, Entry] = {}
         owners: dict[str, str] = {}
         for number, content in enumerate(document.get("file", []), 1):

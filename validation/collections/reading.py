@@ -14,13 +14,16 @@ from rahmentafel.schemas.text import TEXT
 
 from ..common.observations import complete
 from ..measurements.options import MAX_XML_BYTES, Options
+from ..measurements.questions import NoTableError
 from ..measurements.reader import read_with_notes
-from ..measurements.thermoml import NotThermoMLError, is_thermoml, read_report
+from ..measurements.thermoml import is_thermoml, read_report
 from .entry import Entry, options_from
 from .store import joined
 
 _START = 1000
 """How many bytes tell whether a file is ThermoML."""
+_OFTEN_OTHER_THINGS = (".json", ".xml", ".html", ".htm", ".tex")
+"""Folders hold such files for other purposes too, so one without a table is skipped and has not failed."""
 _SERIES_START = b"dataset,fluid,quantity,value,"
 
 
@@ -41,12 +44,7 @@ class FileContent:
 def _read_thermoml(content: bytes, name: PurePosixPath, entry: Entry, options: Options) -> FileContent:
     if len(content) > MAX_XML_BYTES:
         raise InputError(f"Its size is {len(content) / 1e6:.0f} MB, and the limit is {MAX_XML_BYTES / 1e6:.0f} MB.")
-    try:
-        report = read_report(content, options)
-    except NotThermoMLError as error:
-        if entry.values:
-            raise
-        return FileContent([str(error)])  # folders hold such files for other purposes
+    report = read_report(content, options)
     has_two_fluids = len({row["fluid"] for row in report.rows}) > 1
     labels = {"source": name.name, "file": entry.path, "temperature_scale": options.temperature_scale or "ITS-90"}
     for row in report.rows:
@@ -63,7 +61,8 @@ def _read_table(content: bytes, name: PurePosixPath, entry: Entry, options: Opti
     try:
         frame, notes = read_with_notes(content, options, name=str(name))
     except InputError as error:
-        raise InputError(_without_name(str(error), name)) from error
+        kind = NoTableError if isinstance(error, NoTableError) else InputError
+        raise kind(_without_name(str(error), name)) from error
     parts = list(frame["dataset"].unique())
     names = {part: f"{entry.dataset}-{part.removeprefix(f'{name.stem}-')}" for part in parts}
     dataset = frame["dataset"].map(names if len(parts) > 1 else {parts[0]: entry.dataset}).astype(TEXT)
@@ -124,6 +123,10 @@ def read(content: bytes, name: PurePosixPath, entry: Entry, collection: Path = P
     reader = _read_thermoml if is_thermoml(content[:_START]) else read_table
     try:
         reading = reader(content, name, entry, options)
+    except NoTableError as error:
+        if entry.values or name.suffix.lower() not in _OFTEN_OTHER_THINGS:
+            raise
+        return FileContent([str(error)])
     except InputError:
         raise
     except Exception as error:

@@ -163,5 +163,5 @@ def published_catalog(catalog: str | os.PathLike[str] | None = None) -> pd.DataF
     """
     rows = [[getattr(source, name) for name in _LISTED] for source in read_catalog(catalog).values()]
     table = with_text(pd.DataFrame(rows, columns=list(_LISTED)))
-    table["values"] = table["values"].astype("Int64").replace(0, pd.NA)
+    table["values"] = table["values"].astype("Int64").mask(table["values"] == 0)
     return table
