@@ -12,6 +12,7 @@ from .vocabulary import (
     EVIDENCE,
     FLUIDS,
     OF_TEMPERATURE_ALONE,
+    OPTIONAL_COLUMNS,
     PHASES,
     QUANTITIES,
     STATUSES,
@@ -21,6 +22,7 @@ from .vocabulary import (
 
 _FINITE = pa.Check(np.isfinite, name="finite")
 _POSITIVE = [_FINITE, pa.Check(lambda column: column > 0, name="positive")]
+_COVERAGE_FACTORS = [name for name in OPTIONAL_COLUMNS if name.endswith("coverage_factor")]
 _SIGNED_QUANTITIES = [name for name, quantity in QUANTITIES.items() if not quantity.positive]
 
 
@@ -94,6 +96,7 @@ OBSERVATIONS = pa.DataFrameSchema(
         "pressure_uncertainty": pa.Column("float64", _POSITIVE, nullable=True, required=False),
         "density_uncertainty": pa.Column("float64", _POSITIVE, nullable=True, required=False),
         "fixed_by": pa.Column(str, pa.Check.isin(["pressure"]), nullable=True, required=False),
+        **{name: pa.Column("float64", _POSITIVE, nullable=True, required=False) for name in _COVERAGE_FACTORS},
     },
     checks=[
         *_STATUS_CHECKS,

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import pandas as pd
+
 import rahmentafel
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.files import write_text
@@ -233,18 +235,21 @@ class _Import:
         self.pending_rows += len(reading)
         self.contents.add(sha256, entry.path)
 
-    def _commit(self) -> None:
-        """Check the pending files together, or one by one if that fails, and put their rows in the store."""
+    def _checked(self, paths: list[str]) -> list[pd.DataFrame]:
+        """The rows of those pending files that meet the schema. Each check is slow, so faults are found by halving."""
         try:
-            rows = checked_rows([reading for _, reading in self.pending.values()])
-        except InputError:
-            rows = []
-            for path, (stamp, reading) in list(self.pending.items()):
-                try:
-                    rows += checked_rows([reading])
-                except InputError as error:
-                    self._fail(path, str(error), stamp.sha256)
-                    del self.pending[path]
+            return checked_rows([self.pending[path][1] for path in paths])
+        except InputError as error:
+            if len(paths) > 1:
+                middle = len(paths) // 2
+                return self._checked(paths[:middle]) + self._checked(paths[middle:])
+            stamp, _ = self.pending.pop(paths[0])
+            self._fail(paths[0], str(error), stamp.sha256)
+            return []
+
+    def _commit(self) -> None:
+        """Check the pending files, and put their rows in the store."""
+        rows = self._checked(list(self.pending))
         for path, (stamp, reading) in self.pending.items():
             stated = {key: text for key, text in reading.description.items() if not getattr(self.entries[path], key)}
             status = FileStatus.READ if len(reading) else FileStatus.SKIPPED
