@@ -23,7 +23,15 @@ from ..statespace.saturation import MARGINS
 from .score_warnings import ScoreWarning, WarningKind
 from .statistics import NEAR_ZERO, natural_size
 
-__all__ = ["ScoreWarning", "WarningKind", "diagnose", "examine_data", "model_unit_warning", "own_quantities"]
+__all__ = [
+    "ScoreWarning",
+    "WarningKind",
+    "diagnose",
+    "examine_data",
+    "model_unit_warning",
+    "own_quantities",
+    "state_limits",
+]
 
 _KEYS = ["formulation", "dataset", "quantity"]
 _COLUMNS = ["outcome", "value", "computed", "line", "fluid", "temperature", "pressure", "boundary", "quality"]
@@ -131,13 +139,18 @@ def _limits(values: Floats) -> tuple[float, float] | None:
     return (float(np.nanmin(values)), float(np.nanmax(values))) if np.isfinite(values).any() else None
 
 
+def state_limits(points: pd.DataFrame) -> tuple[tuple[float, float] | None, tuple[float, float] | None]:
+    """The lowest and the highest temperature of the points, and likewise their pressures if they have any."""
+    return _limits(column(points, "temperature")), _limits(column(points, "pressure"))
+
+
 def _gaps(unscored: pd.DataFrame, blank: ScoreWarning) -> ScoreWarning:
     """Why most points have no score."""
     is_failed = (unscored["outcome"] == "failed").to_numpy()
     if _is_most(is_failed):
         return _at_rows(blank, WarningKind.NOT_COMPUTED, unscored[is_failed])
     outside = unscored[~is_failed]
-    temperatures, pressures = (_limits(column(outside, name)) for name in ("temperature", "pressure"))
+    temperatures, pressures = state_limits(outside)
     return replace(_at_rows(blank, WarningKind.OUT_OF_RANGE, outside), temperatures=temperatures, pressures=pressures)
 
 

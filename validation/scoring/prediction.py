@@ -123,6 +123,13 @@ def _boiling_point(candidate: Candidate, pressure: Floats, temperature: Floats) 
     return temperature
 
 
+def without_range(candidate: Candidate) -> Candidate | None:
+    """A formulation with its range lifted. A user's model decides for itself where it answers."""
+    if isinstance(candidate, FormulationCandidate):
+        return FormulationCandidate(candidate.formulation, extrapolate=True)
+    return None
+
+
 def on_own_line(candidate: Candidate, states: ObservedStates) -> ObservedStates:
     """The states, with the candidate's own boiling point where only the pressure is given."""
     if not (at := states.by_pressure).any():

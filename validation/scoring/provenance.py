@@ -26,6 +26,11 @@ def is_built_in(id: str) -> bool:
     return set(id.split("+")) <= {formulation.id for formulation in props.FORMULATIONS}
 
 
+def equation_label(id: str, quantity: str) -> str:
+    """The name that people use for the equation behind a model's quantity. A user's model keeps its id."""
+    return props.get(id).equation_label(quantity) if is_built_in(id) else id
+
+
 def method_of(candidate: Candidate, quantity: str) -> str:
     """All that we have decided for a score. What a user's model declares is the user's, and is no part of it."""
     method = f"revision {REVISION}"
@@ -34,6 +39,9 @@ def method_of(candidate: Candidate, quantity: str) -> str:
         limits = f"{valid.min_temperature:g} to {valid.max_temperature:g} K, up to {valid.max_pressure / 1e6:g} MPa"
         method += f"; {candidate.temperature_scale}; {limits}"
         method += f"; {candidate.zero}" if quantity in WITH_REFERENCE_STATE else ""
+    if isinstance(candidate, FormulationCandidate) and quantity in candidate.quantities:
+        own_range = candidate.formulation.range_of(quantity)
+        method += "; stepped range" if own_range.ceilings and own_range is not candidate.formulation.range else ""
     if quantity == "compressibility_factor" and not any(name == quantity for name, _ in candidate.signatures):
         method += "; the standard's gas constant"
     return method

@@ -1,5 +1,6 @@
 """Records of what looks wrong in a user's data or model, and their words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
@@ -61,27 +62,20 @@ class ScoreWarning:
         subject = self.formulation if self.dataset is None else self.dataset
         return f"{subject}, {self.quantity}: {self._finding()}{wet}"
 
-    def _rows(self) -> str:
-        unlisted = len(self.lines) - _MOST_LISTED
-        return f"rows {', '.join(map(str, self.lines[:_MOST_LISTED]))}{f' and {unlisted} more' if unlisted > 0 else ''}"
-
-    def _states(self) -> str:
-        spans = [_span(self.temperatures, 1, "K"), _span(self.pressures, 1e6, "MPa")]
-        return " and ".join(filter(None, spans))
-
     def _finding(self) -> str:
-        si = QUANTITIES[self.quantity].unit
+        si, rows = QUANTITIES[self.quantity].unit, rows_text(self.lines)
         likely_unit = f" The values fit {self.unit}." if self.unit else ""
         match self.kind:
             case WarningKind.OUT_OF_RANGE:
                 return (
                     f"{self.count} of {self.total} points are out of range of {self.formulation}, and no other "
-                    f"formulation of this run covers more. They lie at {self._states()}."
+                    "formulation of this run covers more. "
+                    f"They lie at {states_text(self.temperatures, self.pressures)}."
                 )
             case WarningKind.NOT_COMPUTED:
                 return (
                     f"{self.formulation} has no value at {self.count} of {self.total} points, and no other formulation "
-                    f"of this run covers more: {self._rows()}. The residuals give the reasons, in the column failure."
+                    f"of this run covers more: {rows}. The residuals give the reasons, in the column failure."
                 )
             case WarningKind.WRONG_UNIT:
                 return (
@@ -95,16 +89,16 @@ class ScoreWarning:
                 )
             case WarningKind.OTHER_PHASE:
                 return (
-                    f"{self.count} values fit the other phase than the one that they were scored in: {self._rows()}. "
+                    f"{self.count} values fit the other phase than the one that they were scored in: {rows}. "
                     f"Check their phase ({Setting('phase')}, {Setting('saturated', True)}) and their pressure."
                 )
             case WarningKind.WET:
-                return f"{self.count} values lie between the two phases, as wet states do: {self._rows()}."
+                return f"{self.count} values lie between the two phases, as wet states do: {rows}."
             case WarningKind.DECIMAL_POINT:
                 problem = "are off by a power of ten, which looks like a lost decimal point"
-                return f"{self.count} values {problem}: {self._rows()}."
+                return f"{self.count} values {problem}: {rows}."
             case WarningKind.LARGE_DEVIATION:
-                return f"{self.count} values are off by more than a fifth: {self._rows()}."
+                return f"{self.count} values are off by more than a fifth: {rows}."
             case WarningKind.MODEL_UNIT:
                 return (
                     f"its values are typically {self.size:.3g} times those expected. That looks like a wrong unit or "
@@ -117,3 +111,14 @@ def _span(limits: tuple[float, float] | None, unit_size: float, unit: str) -> st
         return ""
     ends = dict.fromkeys(f"{limit / unit_size:.6g}" for limit in limits)
     return f"{' to '.join(ends)} {unit}"
+
+
+def rows_text(lines: Sequence[int]) -> str:
+    """The first of these row numbers, and how many more there are."""
+    unlisted = len(lines) - _MOST_LISTED
+    return f"rows {', '.join(map(str, lines[:_MOST_LISTED]))}" + (f" and {unlisted} more" if unlisted > 0 else "")
+
+
+def states_text(temperatures: tuple[float, float] | None, pressures: tuple[float, float] | None) -> str:
+    """The limits of some states, which are given in K and Pa."""
+    return " and ".join(filter(None, [_span(temperatures, 1, "K"), _span(pressures, 1e6, "MPa")]))

@@ -17,7 +17,7 @@ from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import with_text
 from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS
 
-from ..collections import is_collection, load_collection
+from ..collections import is_collection, is_published, load_collection
 from ..common.observations import column, complete
 from ..common.progress import Progress
 from ..measurements import read_measurements
@@ -27,7 +27,7 @@ from ..models.loading import as_candidate
 from .conversions import ReferenceShift
 from .diagnosis import examine_data, examine_models
 from .pairs import LATEST_RESIDUAL_COLUMNS, RESIDUAL_COLUMNS, Pairs, as_slice
-from .prediction import ObservedStates, at_states, reference_shifts
+from .prediction import ObservedStates, at_states, reference_shifts, without_range
 from .provenance import BASIS, conversions_by_group, method_of
 from .result import Result
 from .statistics import COUNTS, FURTHER, LATEST, STATISTICS, bias_p_value, deviation_percent, summarise_groups
@@ -55,13 +55,6 @@ def _fitted_origins(candidate: Candidate, points: pd.DataFrame) -> Mask:
     return fitted
 
 
-def _extrapolating(candidate: Candidate) -> Candidate | None:
-    """A formulation with its range lifted. A user's model decides for itself where it answers."""
-    if isinstance(candidate, FormulationCandidate):
-        return FormulationCandidate(candidate.formulation, extrapolate=True)
-    return None
-
-
 def _p_values(scores: pd.DataFrame) -> Floats:
     p_values = np.full(len(scores), np.nan)
     has_scatter = (scores["n"] > 1).to_numpy()
@@ -75,7 +68,7 @@ class _Scoring:
 
     def __init__(self, candidate: Candidate, pairs: Pairs, tick: Callable[[int], None], extrapolate: bool) -> None:
         self.candidate, self.pairs = candidate, pairs
-        self.beyond_range = _extrapolating(candidate) if extrapolate else None
+        self.beyond_range = without_range(candidate) if extrapolate else None
         size = len(pairs.points)
         self.prediction, self.uncertainty = Prediction.blank(size), np.full(size, np.nan)
         self.evaluated, self.extrapolated = np.zeros(size, bool), np.zeros(size, bool)
@@ -201,7 +194,7 @@ def score_all(
 
         parts.append(_Scoring(candidate, pairs, tick, extrapolate).result())
     result = _joined(parts)
-    is_curated = pairs.labels["archived"].to_numpy()
+    is_curated = pairs.labels["archived"].to_numpy() | pairs.any_of(is_published(pairs.points))
     of_users_data = result.scores[~np.tile(is_curated, len(candidates))]
     users_models = [candidate for candidate in candidates if not isinstance(candidate, FormulationCandidate)]
     warnings = examine_data(result.residuals, of_users_data) + examine_models(users_models, result.residuals)
@@ -224,14 +217,18 @@ def _is_archived(data: Data) -> bool:
     return isinstance(data, str) and not Path(data).exists() and data in set(archive.catalog()["id"])
 
 
-def _observations(data: Data, fluid: str | None) -> pd.DataFrame:
+def as_observations(data: Data, fluid: str | None) -> pd.DataFrame:
+    """Complete observations, from any kind of `Data`."""
     if not isinstance(data, str | os.PathLike):
         lacks_fluid = fluid and isinstance(data, pd.DataFrame) and "fluid" not in data
         return complete(data.assign(fluid=fluid) if lacks_fluid else data)
     if _is_archived(data):
-        if archive.describe(str(data))["kind"] != "observations":
+        if archive.describe(str(data))["kind"] == "observations":
+            return archive.load(str(data))
+        derived = archive.observations().query("dataset == @data")
+        if derived.empty:
             raise InputError(f"The dataset {data} holds no property values, so nothing can be scored on it.")
-        return archive.load(str(data))
+        return derived
     if isinstance(data, str) and re.fullmatch(r"[a-z-]+-\d{4}[\w-]*", data) and not Path(data).exists():
         return archive.load(data)  # it names the nearest ids
     return load_collection(data) if is_collection(data) else read_measurements(data, fluid)
@@ -267,7 +264,7 @@ def score(
         [['vapour_pressure', 3], ['density', 6]]
     """
     if not isinstance(observations, pd.DataFrame) or "fluid" not in observations:
-        observations = _observations(observations, fluid)
+        observations = as_observations(observations, fluid)
     return score_all([candidate_for(formulation, observations, fluid)], observations, progress, extrapolate=extrapolate)
 
 
@@ -285,7 +282,7 @@ def distinct(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
 
 def gather(data: Iterable[Data], fluid: str | None = None) -> pd.DataFrame:
     """The archive's observations, and the user's own under dataset names of their own."""
-    frames = (_observations(item, fluid) for item in data if not _is_archived(item))
+    frames = (as_observations(item, fluid) for item in data if not _is_archived(item))
     archived = archive.observations().drop(columns="unit", errors="ignore")  # a user's file may have its own
     return pd.concat([archived, *distinct(frames)], ignore_index=True)
 

@@ -14,7 +14,7 @@ _STEEPEST = 25.0
 """A steeper slope of ln value against ln T or ln p may be a step: at the saturation line, or between two regions."""
 
 
-def _slope(candidate: Candidate, quantity: str, states: ObservedStates, values: Floats, name: str) -> Floats:
+def slope(candidate: Candidate, quantity: str, states: ObservedStates, values: Floats, name: str) -> Floats:
     """The change of the value with the logarithm of one coordinate, on the side of the state that has no jump."""
     forward = (at_states(candidate, quantity, states.scaled(name, 1 + _STEP)).values - values) / _STEP
     at = np.flatnonzero(~(np.abs(forward) <= _STEEPEST * np.abs(values)))
@@ -48,6 +48,6 @@ def combined_uncertainty(
         relative = expanded_uncertainty(points, f"{name}_uncertainty") / getattr(states, name)
         at = np.flatnonzero((relative > 0) & np.isfinite(values))
         if at.size:
-            carried = relative[at] * _slope(candidate, quantity, states.take(at), values[at], name)
+            carried = relative[at] * slope(candidate, quantity, states.take(at), values[at], name)
             combined[at] = np.hypot(np.nan_to_num(combined[at]), carried)
     return combined
