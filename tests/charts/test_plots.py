@@ -36,7 +36,7 @@ def test_points_and_bars_are_in_the_units_of_the_axes(tmp_path):
     table = pd.DataFrame(chart.datasets["points0"])
     assert table["t"].tolist() == pytest.approx([440.33, 620.33, 800.33])
     assert table["deviation"].tolist() == pytest.approx([1, 1, 1]) and table["bar"].tolist() == pytest.approx([2, 2, 2])
-    assert {"Temperature, °F", "Deviation, %"} <= set(texts(chart, tmp_path))
+    assert {"Temperature, °F", "Deviation in density, %"} <= set(texts(chart, tmp_path))
 
 
 def test_enthalpy_deviates_in_units():

@@ -6,13 +6,15 @@ The functions here import Altair only when they are called.
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.files import check_target
+
+from .plot_options import PlotOptions
 
 if TYPE_CHECKING:
     import altair as alt
@@ -38,21 +40,42 @@ def check_plot_path(path: str | os.PathLike[str], inputs: Iterable[str | os.Path
     require_extra()
 
 
-def plot_deviations(points: pd.DataFrame, units: str = "engineering") -> alt.VConcatChart:
+def plot_deviations(
+    points: pd.DataFrame,
+    units: str = "engineering",
+    *,
+    series: str | None = None,
+    against: str | None = None,
+    sign: str = "equation-data",
+    limits: float | tuple[float, float] | None = None,
+    title: str | None = None,
+    labels: str | Mapping[str, str] | None = None,
+    band: bool = True,
+) -> alt.VConcatChart:
     """Plot deviations against temperature and pressure, with a row of panels for each quantity.
 
-    Series differ in shape and in colour. They are the formulations if there are several, else the origins of the
-    values, or the regions of a comparison. Liquid is filled and vapour open. Bars are the data's uncertainty.
+    Series differ in shape and in colour. Liquid is filled and vapour open. Bars are the data's uncertainty, and the
+    grey band is the uncertainty that a single formulation states for itself.
 
     Args:
         points: The ``residuals`` of a result, or what `compare` returns. Filter the rows to plot a part.
         units: Of the axes: ``si``, ``engineering`` (°C, bar, kJ), ``technical`` (at, kcal) or ``us``.
+        series: ``isotherms``, ``isobars``, or a column of the points, such as ``origin`` or one of your own. Among
+            several formulations, only today's standard is then drawn. By default the series are the formulations if
+            there are several, else the origins of the values, or the regions of a comparison.
+        against: ``temperature`` or ``pressure``, for one panel only.
+        sign: ``equation-data`` or ``data-equation``. A deviation in per cent is divided by the data in both cases.
+        limits: The range of the deviations, in the unit of their axis: its two ends, or one number for both signs.
+            Points outside it are marked at the edge.
+        title: Takes the place of our titles. An empty text leaves the figure without one.
+        labels: New names for series, by their names in the legend. One text names a single series, or heads several.
+        band: Whether to draw the formulation's uncertainty.
 
     Returns:
         An Altair chart, which a notebook shows and `save_plot` writes.
 
     Raises:
-        InputError: If no point was scored, or the ``plot`` extra is missing.
+        InputError: If no point was scored, a choice is unknown, or the ``plot`` extra is missing.
 
     Examples:
         >>> from rahmentafel import archive, validation
@@ -64,7 +87,7 @@ def plot_deviations(points: pd.DataFrame, units: str = "engineering") -> alt.VCo
     require_extra()
     from .deviation_figure import deviation_sheet
 
-    return deviation_sheet(points, units)
+    return deviation_sheet(points, units, PlotOptions(series, against, sign, limits, title, labels, band))
 
 
 def plot_diagram(
@@ -78,7 +101,7 @@ def plot_diagram(
 ) -> alt.LayerChart:
     """Draw a property diagram with its dome and labelled isolines, and your states on it.
 
-    Temperatures are on the formulation's own scale, and enthalpy and entropy on its own zero.
+    Temperatures are on the formulation's own scale, and enthalpy and entropy on its own reference state.
 
     Args:
         formulation: An equation of state, or its id.
@@ -93,7 +116,8 @@ def plot_diagram(
         An Altair chart, which a notebook shows and `save_plot` writes. Its subtitle counts states that have no result.
 
     Raises:
-        InputError: For a transport equation, an unknown kind, states on another zero, or a missing ``plot`` extra.
+        InputError: For a transport equation, an unknown kind, states on another reference state, or without the
+            ``plot`` extra.
 
     Examples:
         >>> from rahmentafel import props, validation

@@ -17,9 +17,9 @@ from ..scoring.statistics import leading_kind
 from .style import SHAPES, axis_title, named, x_axis, zero_line
 
 AXES = {"t": "temperature", "p": "pressure"}
-_FILLS = {"liquid": ("filled", 0.95), "supercritical": ("pale", 0.3), "vapour": ("open", 0.0), "wet": ("filled", 0.95)}
+FILLS = {"liquid": ("filled", 0.95), "supercritical": ("pale", 0.3), "vapour": ("open", 0.0), "wet": ("filled", 0.95)}
 """How the points of each phase look, and the opacity of their fill."""
-_OTHER_ORIGINS = "other origins"
+POINT_SIZE = 45
 
 
 def state_pressures(points: pd.DataFrame) -> Floats:
@@ -28,11 +28,11 @@ def state_pressures(points: pd.DataFrame) -> Floats:
     return np.where(is_value, column(points, "value"), column(points, "pressure"))
 
 
-def few_origins(origins: "pd.Series[str]") -> list[str]:
+def few_origins(origins: "pd.Series[str]", pooled: str = "other origins") -> list[str]:
     """The origins, with the rarest pooled if there are more of them than shapes."""
     counts = origins.value_counts()
     kept = counts.index if len(counts) <= len(SHAPES) else counts.index[: len(SHAPES) - 1]
-    return origins.where(origins.isin(kept), _OTHER_ORIGINS).tolist()
+    return origins.where(origins.isin(kept), pooled).tolist()
 
 
 def deviation_unit(quantity: str, units: UnitSystem) -> str:
@@ -40,7 +40,7 @@ def deviation_unit(quantity: str, units: UnitSystem) -> str:
 
 
 def in_deviation_unit(points: pd.DataFrame, name: str, units: UnitSystem) -> Floats:
-    """A column of differences in SI, as per cent of the value, or in units where the zero is arbitrary."""
+    """A column of differences in SI, as per cent of the value, or in units for a quantity that can change its sign."""
     quantity, difference = points["quantity"].iloc[0], column(points, name)
     if leading_kind(quantity) == "absolute":
         return difference / units.factor(quantity)
@@ -65,7 +65,7 @@ def error_bars(points: pd.DataFrame, units: UnitSystem) -> Floats:
 def axes_of(table: pd.DataFrame) -> list[tuple[str, bool]]:
     """The axes along which the points spread, and for each whether it should be logarithmic."""
     spread = [axis for axis in AXES if table[axis].nunique() > 1] or ["t"]
-    return [(axis, bool(axis == "p" and table["p"].max() > 30 * table["p"].min() > 0)) for axis in spread]
+    return [(axis, bool(axis == "p" and table["p"].max() > 100 * table["p"].min() > 0)) for axis in spread]
 
 
 def legend_scale(names: Sequence[str], looks: Sequence[str]) -> alt.Scale:
@@ -75,24 +75,25 @@ def legend_scale(names: Sequence[str], looks: Sequence[str]) -> alt.Scale:
 
 def key(present: Sequence[str], barred: bool) -> list[str]:
     """What the fills and the bars mean, for the phases that are ``present``. Vega-Lite has no legend of fills."""
-    fills = [f"{phase} {look}" for phase, (look, _) in _FILLS.items() if phase in present]
+    fills = [f"{phase} {look}" for phase, (look, _) in FILLS.items() if phase in present]
     notes = [", ".join(fills)] if len(fills) > 1 else []
     return [*notes, "bars: uncertainty of the data"] if barred else notes
 
 
 def deviation_panel(
-    table: str, x: alt.X, y: alt.Y, colours: alt.Scale, shape: alt.Shape, **extra: Any
+    table: str, x: alt.X, y: alt.Y, colours: alt.Scale, shape: alt.Shape, *, legend: bool = True, **extra: Any
 ) -> alt.LayerChart:
     """Points with their error bars.
 
     The named ``table`` has the columns ``deviation``, ``bar``, ``series`` and ``phase``, and those of ``x`` and
     ``shape``. ``extra`` are further encodings of the points.
     """
-    base = named(table).encode(x=x, stroke=alt.Stroke("series:N", title=None, scale=colours))
-    opacities = json.dumps({phase: opacity for phase, (_, opacity) in _FILLS.items()})
-    dots = base.mark_point(size=45, strokeWidth=1.1, opacity=1).encode(
+    coloured: dict[str, Any] = {"title": None, "scale": colours} | ({} if legend else {"legend": None})
+    base = named(table).encode(x=x, stroke=alt.Stroke("series:N", **coloured))
+    opacities = json.dumps({phase: opacity for phase, (_, opacity) in FILLS.items()})
+    dots = base.mark_point(size=POINT_SIZE, strokeWidth=1.1, opacity=1).encode(
         y=y,
-        fill=alt.Fill("series:N", title=None, scale=colours),
+        fill=alt.Fill("series:N", **coloured),
         fillOpacity=alt.FillOpacity("filling:Q", scale=None),
         shape=shape,
         **extra,

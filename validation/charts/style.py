@@ -24,6 +24,7 @@ _BUILT_IN_COLOURS = (
     "#e06ca8", "#b58ae0", "#c9a400", "#6577e8", "#868f99", "#dd4b4b", "#5f8fa8",
 )  # fmt: skip
 _SPARE_COLOURS = ("#d633c4", "#00b386", "#ff6f61", "#7cb518", "#00a6ed")
+_NAMES_OF_PEOPLE = ("Joule", "Gibbs", "Helmholtz", "Prandtl")
 _LETTERING = {"labelFontSize": 12, "titleFontSize": 13, "titleFontWeight": "normal"}
 _PAPER = {
     "background": "white",
@@ -46,7 +47,7 @@ def axis_title(quantity: str, units: UnitSystem) -> str:
 def quantity_name(quantity: str) -> str:
     """A quantity's label in the middle of a sentence."""
     label = QUANTITIES[quantity].label
-    return label if quantity == "joule_thomson" else label.lower()
+    return label if label.startswith(_NAMES_OF_PEOPLE) else label.lower()
 
 
 def fluid_name(fluid: str) -> str:
@@ -91,7 +92,7 @@ def x_axis(field: str, title: str, *, log: bool = False, domain: Any = alt.Undef
     return alt.X(f"{field}:Q", title=title, **_scale(log, domain))
 
 
-def y_axis(field: str, title: str, *, log: bool = False, domain: Any = alt.Undefined) -> alt.Y:
+def y_axis(field: str, title: str | list[str], *, log: bool = False, domain: Any = alt.Undefined) -> alt.Y:
     return alt.Y(f"{field}:Q", title=title, **_scale(log, domain))
 
 
