@@ -46,7 +46,7 @@ def skeleton(
     contributions: Annotated[Path | None, typer.Option(help="Write the contributing points to this file.")] = None,
     column: Columns = None,
     decimal: Decimal = None,
-    temperature_scale: Scale = "ITS-90",
+    temperature_scale: Scale = None,
     format: Annotated[Format, typer.Option(help="csv and json are in SI.")] = Format.table,
 ) -> None:
     """Condense rated measurements into a skeleton table.
@@ -108,7 +108,7 @@ def fit(
     zero: Annotated[str, typer.Option(help="The zero of the enthalpies, as for 'rahmentafel score'.")] = "unknown",
     column: Columns = None,
     decimal: Decimal = None,
-    temperature_scale: Scale = "ITS-90",
+    temperature_scale: Scale = None,
 ) -> None:
     """Fit a canonical equation of state to your measurements.
 

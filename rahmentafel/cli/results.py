@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rahmentafel.schemas import CheckError
+from rahmentafel.schemas import CheckError, InputError
 
 from .output import Format, print_data, print_table, say
 
@@ -28,12 +28,15 @@ class Breakdown(StrEnum):
 By = Annotated[Breakdown | None, typer.Option(help="Break the scores down by origin or region, or rank them.")]
 TimeLimit = Annotated[float, typer.Option(help="The seconds that one call of your model may take.")]
 TIME_LIMIT = 30.0
+_MOST_TABLES = 60
+"""With more datasets and quantities than this, those outside the archive are pooled."""
+_EXTRAPOLATE = "--extrapolate scores the points that are out of range, and marks them."
 
 
 def load_model(
     reference: str, fluid: str | None, time_limit: float = TIME_LIMIT, quantities: Sequence[str] | None = None
 ) -> Candidate:
-    """A model as typed. One that never answers is no bad input, but a failed check: its reasons are to be reported."""
+    """A model as typed. One that never answers is a failed check and not bad input, so it is loaded for its reasons."""
     from rahmentafel.validation.models.loading import SilentModelError, as_candidate
 
     asked = quantities[0] if quantities and len(quantities) == 1 else None
@@ -58,23 +61,64 @@ def _view(result: Result, by: Breakdown | None) -> pd.DataFrame:
     return views[by]() if by else result.scores
 
 
-def print_scores(result: Result, by: Breakdown | None) -> None:
-    """A table for each dataset and quantity, or the ranking."""
-    from rahmentafel.validation.scoring.result import tally
-    from rahmentafel.validation.scoring.statistics import readable
+def print_text(text: object) -> None:
+    """Print lines that may hold a user's names, without their control characters."""
+    from rahmentafel.schemas.text import plain
 
-    frame = _view(result, by)
+    print(*map(plain, str(text).split("\n")), sep="\n")
+
+
+def _pooled(result: Result) -> Result:
+    """The result with many datasets joined: those of one published source, and those of the user."""
+    from rahmentafel.validation.scoring.result import pooled
+
+    outside_archive = result.scores[~result.scores["archived"]]
+    if len(outside_archive[["dataset", "quantity"]].drop_duplicates()) <= _MOST_TABLES:
+        return result
+    say(f"{outside_archive['dataset'].nunique()} datasets are shown in groups. --format csv lists each of them.")
+    return pooled(result)
+
+
+def _score_table(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The scores as text, with the test of each bias, and without the columns that say nothing."""
+    from rahmentafel.validation.scoring import statistics
+    from rahmentafel.validation.scoring.significance import LEVEL
+
+    table, records = statistics.readable(rows, keys), rows.to_dict("records")
+    marks = ["!" if statistics.bias_p_value(row) < LEVEL else " " for row in records]
+    errors = [statistics.figure_text(statistics.leading_figure(row, "bias_se")) for row in records]
+    table["Bias"] += marks
+    table.insert(list(table).index("Bias") + 1, "±", errors)
+    table.insert(list(table).index("Failed"), "Extrapolated", rows["n_extrapolated"].astype(str).to_numpy())
+    optional = [statistics.OUT_OF_RANGE, "Extrapolated", "Failed", statistics.IN_TOLERANCE, statistics.IN_UNCERTAINTY]
+    empty = [name for name in (*optional, "RMS/u") if name in table and table[name].isin(["0", "–"]).all()]
+    if statistics.IN_UNCERTAINTY in table and statistics.IN_UNCERTAINTY not in empty:
+        empty.append(statistics.IN_TOLERANCE)  # the combined uncertainty includes it
+    return table.drop(columns=set(empty))
+
+
+def print_scores(result: Result, by: Breakdown | None, *, significance: bool = False) -> None:
+    """A table for each dataset and quantity, or the ranking. With ``significance``, its test follows each table."""
+    from rahmentafel.validation.scoring.result import tally
+
     if by is Breakdown.rank:
-        print_table(frame, "Mean absolute deviation on common points, with its 95 % interval")
+        print_table(result.ranking(), "Mean absolute deviation on common points, with its 95 % interval")
         return
+    shown = _pooled(result)
+    tests = {(test.dataset, test.quantity): test for test in shown.significance()} if significance and not by else {}
+    frame = _view(shown, by)
     tried = frame[frame["n"] + frame["n_failed"] + frame["n_out_of_range"] > 0]
-    footnote = ""
+    footnotes = ["± is the standard error of the bias, and ! marks a bias that is significant at the 95 % level."]
     if "fitted" in tried and tried["fitted"].any():
         tried = tried.assign(formulation=tried["formulation"].mask(tried["fitted"], tried["formulation"] + " *"))
-        footnote = " * Fitted to this data, or computed it."
+        footnotes.append("* The formulation was fitted to this data, or computed it.")
+    if tried["n_extrapolated"].any():
+        footnotes.append("Extrapolated points lie outside the formulation's range. They are included in n.")
     for (dataset, quantity), rows in tried.groupby(["dataset", "quantity"], sort=False):
-        print_table(readable(rows, ["formulation", *([by.value] if by else [])]), f"{dataset}: {quantity}")
-    print(f"{tally(result.scores)}\nDeviations are formulation minus data.{footnote}")
+        print_table(_score_table(rows, ["formulation", *([by.value] if by else [])]), f"{dataset}: {quantity}")
+        if test := tests.get((str(dataset), str(quantity))):
+            print_text(f"{test}\n")
+    print(tally(result.scores), "Deviations are formulation minus data.", *footnotes, sep="\n")
 
 
 def print_warnings(result: Result, but: Collection[str] = ()) -> None:
@@ -95,14 +139,36 @@ def require_answers(candidate: Candidate, points: pd.DataFrame) -> None:
         raise CheckError(f"{candidate.id}: {error}.")
 
 
-def print_result(result: Result, candidates: Sequence[Candidate], by: Breakdown | None, format: Format) -> None:
+def require_scores(result: Result, *, extrapolated: bool) -> None:
+    """Raise an `InputError` that says why, if nothing was scored. A user's model that failed is reported later."""
+    from rahmentafel.validation.scoring.provenance import is_built_in
+    from rahmentafel.validation.scoring.result import could_extrapolate, why_unscored
+
+    scores = result.scores
+    if scores["n"].any() or not all(map(is_built_in, scores.loc[scores["n_failed"] > 0, "formulation"])):
+        return
+    advice = [_EXTRAPOLATE] if could_extrapolate(result) and not extrapolated else []
+    raise InputError("\n".join(["Nothing was scored.", *why_unscored(result), *advice]))
+
+
+def print_result(
+    result: Result,
+    candidates: Sequence[Candidate],
+    by: Breakdown | None,
+    format: Format,
+    *,
+    can_extrapolate: bool = False,
+) -> None:
     """Print the scores and the warnings. A user's model that hung or computed nothing is a failed check."""
     from rahmentafel.validation.scoring.provenance import is_built_in
+    from rahmentafel.validation.scoring.result import could_extrapolate
 
     if format is Format.table:
-        print_scores(result, by)
+        print_scores(result, by, significance=True)
     else:
         print_data(_view(result, by), format)
     print_warnings(result)
+    if can_extrapolate and could_extrapolate(result):
+        say(f"Some points are out of range of every formulation of this run. {_EXTRAPOLATE}")
     for model in (candidate for candidate in candidates if not is_built_in(candidate.id)):
         require_answers(model, result.residuals[result.residuals["formulation"] == model.id])
