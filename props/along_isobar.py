@@ -17,7 +17,7 @@ TOLERANCE = {"enthalpy": 1e-4, "entropy": 1e-7, "specific_volume": 1e-13}
 def flash_isobar(
     model: Model, name: str, pressure: Floats, target: Floats, strict: bool, start: Floats | None = None
 ) -> Solution:
-    """Hold the target against the saturated states, then search the stretch of the isobar that is left."""
+    """Compare the target with the saturated states, then search the stretch of the isobar that is left."""
     valid = model.range
     solution = Solution.outside(pressure.size)
     single = valid.holds_pressure(pressure) | (not strict)

@@ -6,6 +6,7 @@ from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
 from .anomaly import SECOND_TURN, add_roots, contracts, find_anomaly
 from .model import SLACK, Model
+from .overlaps import WIDEST_JUMP, search_beside_jumps
 from .search import Search, power_law_slope, pressure_limits
 from .solution import Solution, Status, judge, mix, saturated_states, stable_state
 
@@ -37,7 +38,7 @@ def from_temperature_density(model: Model, temperature: Floats, density: Floats,
 
 
 def from_temperature_entropy(model: Model, temperature: Floats, entropy: Floats, strict: bool) -> Solution:
-    """Hold the entropy against the saturated states, then search the stretch of the isotherm that is left."""
+    """Compare the entropy with the saturated states, then search the stretch of the isotherm that is left."""
     solution = Solution.outside(entropy.size)
     inside = model.range.holds_temperature(temperature) | (not strict)
     single, is_liquid = inside.copy(), np.zeros(entropy.size, bool)
@@ -66,6 +67,10 @@ def from_temperature_entropy(model: Model, temperature: Floats, entropy: Floats,
         return isotherms.run(start[where], np.maximum(lower[where], lowest), np.minimum(upper[where], highest))
 
     solution.put(single, search(np.flatnonzero(single), 1))
+    at = np.flatnonzero(single & (solution.status == Status.OUT_OF_RANGE))
+    (reached,) = model.properties(["entropy"], solution.points.take(at))
+    near_misses = at[temperature[at] * np.abs(reached - entropy[at]) < WIDEST_JUMP]
+    search_beside_jumps(model, {"temperature": temperature, "entropy": entropy}, solution, near_misses, strict)
     if strict and (anomaly := find_anomaly(model)):
         # Compression first raises the entropy of cold water and then lowers it, so a wet state can have two twins.
         cold = np.flatnonzero(is_liquid & (temperature < anomaly.warmest) & ~(solution.quality > 0.01))

@@ -24,6 +24,7 @@ class Anomaly(NamedTuple):
 
 
 @lru_cache(maxsize=64)
+@np.errstate(all="ignore")
 def find_anomaly(model: Model) -> Anomaly | None:
     """Survey the cold liquid once; None if all of it expands on heating."""
     valid = model.range

@@ -4,6 +4,7 @@ CoolProp's reference state is global to the process, and any code can move it. S
 measures where the stated zero lies, and the user's setting is left alone.
 """
 
+import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -20,7 +21,7 @@ from .solution import ON_SATURATION
 
 _ROUNDING = 1e-6
 """An offset below this, in J/kg or J/(kg K), is only the rounding of CoolProp's own constants."""
-_NEAR_CRITICAL = 1e-3
+_NEAR_CRITICAL = 1e-6
 """In relative temperature. There CoolProp's solver needs the help that the arrays give it."""
 
 
@@ -132,16 +133,29 @@ class ReferenceModel(CoolPropModel):
         state.update(coolprop.PT_INPUTS, pressure, temperature)
         return float(state.rhomass())
 
+    def _at(self, temperature: float, density: float) -> tuple[Any, dict[str, float]]:
+        """`_own`, set to this state. With a phase imposed, CoolProp does not look for the dome."""
+        coolprop, (state, offsets) = library(), self._own()
+        state.specify_phase(coolprop.iphase_gas)
+        state.update(coolprop.DmassT_INPUTS, density, temperature)
+        return state, offsets
+
+    def at_density_one(self, temperature: float, density: float, liquid: bool, guess: float = math.nan) -> Point:
+        return temperature, float(self._at(temperature, density)[0].p()), density, 0
+
     def properties_one(self, names: tuple[str, ...], point: Point) -> Sequence[float]:
         temperature, _, density, _ = point
-        if all(name in KEYS and not name.startswith("dp_") for name in names):
-            coolprop, (state, offsets) = library(), self._own()
+        if all(name in KEYS for name in names):
             with suppress(ValueError):
-                state.specify_phase(coolprop.iphase_gas)
-                state.update(coolprop.DmassT_INPUTS, density, temperature)
+                state, offsets = self._at(temperature, density)
                 return [_output(state, name) - offsets.get(name, 0.0) for name in names]
         return super().properties_one(names, point)
 
 
 def _output(state: Any, name: str) -> float:
-    return float(state.keyed_output(library().get_parameter_index(KEYS[name])))
+    coolprop = library()
+    if name == "dp_drho":
+        return float(state.first_partial_deriv(coolprop.iP, coolprop.iDmass, coolprop.iT))
+    if name == "dp_dT":
+        return float(state.first_partial_deriv(coolprop.iP, coolprop.iT, coolprop.iDmass))
+    return float(state.keyed_output(coolprop.get_parameter_index(KEYS[name])))

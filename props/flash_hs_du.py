@@ -10,17 +10,14 @@ from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from .along_isobar import flash_isobar
 from .along_isotherm import from_temperature_density
 from .guess import temperature_guess, wet_temperature_guess
-from .model import SLACK, Model, Points
+from .model import SLACK, Model, Numbers, Points
+from .overlaps import WIDEST_JUMP, search_beside_jumps
 from .roots import solve
 from .search import Search, power_law_slope, pressure_limits, temperature_limits
 from .solution import Solution, Status, additive_properties, is_wet, saturated_states
 
-_WIDEST_FOLD = 2e-3
+WIDEST_FOLD = 2e-3
 """In quality."""
-_WIDEST_JUMP = 500.0
-"""In J/kg."""
-_ACROSS_A_JUMP = (0.1, -0.1)
-"""In K."""
 
 
 def from_enthalpy_entropy(model: Model, enthalpy: Floats, entropy: Floats, strict: bool) -> Solution:
@@ -39,18 +36,11 @@ def from_enthalpy_entropy(model: Model, enthalpy: Floats, entropy: Floats, stric
     first = _Isentropes(model, enthalpy, entropy, strict)
     solution = first.run(start, lower, upper)
 
-    # A near miss may have followed the wrong one of two overlapping equations, so come at it from either side.
-    near_miss = np.fmin(-first.under, first.over) < _WIDEST_JUMP
-    for kelvin in _ACROSS_A_JUMP:
-        at = np.flatnonzero(near_miss & (solution.status != Status.OK))
-        if at.size:
-            temperature, pressure, _, _ = solution.points.take(at)
-            search = _Isentropes(model, enthalpy[at], entropy[at], strict, temperature + kelvin)
-            _take_roots(solution, at, search.run(pressure, lower[at], upper[at]))
+    search_beside_jumps(model, {"enthalpy": enthalpy, "entropy": entropy}, solution, first.near_misses(), strict)
 
     # A separate vapour-pressure equation leaves the phases' Gibbs energies unequal. The edge of the dome then folds
     # over the liquid beside it, and the liquid is preferred.
-    at = np.flatnonzero(solution.found & (solution.quality > 0) & (solution.quality < _WIDEST_FOLD))
+    at = np.flatnonzero(solution.found & (solution.quality > 0) & (solution.quality < WIDEST_FOLD))
     if at.size:
         bubble = _bubble_pressure(model, entropy[at], solution.points.temperature[at])
         search = _Isentropes(model, enthalpy[at], entropy[at], strict)
@@ -84,7 +74,10 @@ def from_density_energy(model: Model, density: Floats, energy: Floats, strict: b
     start = temperature_guess(model, "internal_energy")(rough_pressure, energy)
     boiling = wet_temperature_guess(model, "specific_volume", 1 / density, "internal_energy", energy)
     start = np.where(np.isfinite(boiling), boiling, start)
-    return _Isochores(model, density, energy, strict).run(start, lower, upper)
+    search = _Isochores(model, density, energy, strict)
+    solution = search.run(start, lower, upper)
+    search_beside_jumps(model, {"density": density, "internal_energy": energy}, solution, search.near_misses(), strict)
+    return solution
 
 
 class _Nested(Search):
@@ -99,24 +92,24 @@ class _Nested(Search):
         self.under[at[miss < 0]], self.over[at[miss > 0]] = miss[miss < 0], miss[miss > 0]
         return miss, np.where(np.isfinite(miss), slope, np.nan)
 
+    def near_misses(self) -> Indices:
+        """Which searches came as close to their target as a jump is wide."""
+        return np.flatnonzero(np.fmin(-self.under, self.over) < WIDEST_JUMP)
+
     def straddles(self, at: Indices, below: Floats, above: Floats) -> Mask:
         return np.asarray(np.isfinite(self.over[at] - self.under[at]))
 
 
 class _Isentropes(_Nested):
-    """The search for the pressure. Each inner search starts from ``temperature``, if that is given."""
+    """The search for the pressure."""
 
     tolerance, noise, geometric = 1e-6, 1e-3, True
 
-    def __init__(
-        self, model: Model, enthalpy: Floats, entropy: Floats, strict: bool, temperature: Floats | None = None
-    ) -> None:
+    def __init__(self, model: Model, enthalpy: Floats, entropy: Floats, strict: bool) -> None:
         super().__init__(model, enthalpy, strict)
-        self.entropy, self.temperature = entropy, temperature
+        self.entropy = entropy
 
     def _start(self, pressure: Floats, at: Indices) -> Floats:
-        if self.temperature is not None:
-            return self.temperature[at]
         last = self.trials.points.take(at)
         close = np.abs(pressure / last.pressure - 1) < 1e-3
         return np.where(close, last.temperature, temperature_guess(self.model, "entropy")(pressure, self.entropy[at]))
@@ -184,5 +177,12 @@ def _wet_energy(model: Model, points: Points, quality: Floats) -> tuple[Floats, 
     names = ["internal_energy", "cv", "dp_dT", "dp_drho"]
     energy, cv, dp_dT, dp_drho = np.array([model.properties(names, side) for side in sides]).swapaxes(0, 1)
     clapeyron = ((energy[1] - energy[0]) / (volume[1] - volume[0]) + p) / T
-    along_the_line = cv + T * volume**2 * (clapeyron - dp_dT) ** 2 / dp_drho
+    along_the_line = heating_along_the_line(T, volume, clapeyron, cv, dp_dT, dp_drho)
     return (shares * energy).sum(axis=0), (shares * along_the_line).sum(axis=0)
+
+
+def heating_along_the_line(
+    T: Numbers, v: Numbers, clapeyron: Numbers, cv: Numbers, dp_dT: Numbers, dp_drho: Numbers
+) -> Numbers:
+    """What one saturated phase adds to the isochoric heat capacity of a wet state, for each kilogram of it."""
+    return cv + T * v**2 * (clapeyron - dp_dT) ** 2 / dp_drho

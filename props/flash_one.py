@@ -1,35 +1,32 @@
-"""The everyday flashes for one state, in floats: twins of those in `flash`, on the same equations and first guesses.
+"""The flashes for one state, in floats: twins of those in `flash`, on the same equations.
 
-They answer only where a state is plainly in range and plainly on one side of every limit. For all else they return
+They answer only where a state is clearly in range and clearly on one side of every limit. For all else they return
 None, and the arrays decide.
 """
 
 import math
 from bisect import bisect_left
-from typing import NamedTuple
 
 import numpy as np
 
 from .along_isobar import TOLERANCE
+from .anomaly import find_anomaly
 from .guess import temperature_guess_one
-from .model import Model, Point, as_points
+from .model import SLACK, Model, Point
+from .newton_one import newton_one
+from .one import One, in_range, mix_one, saturated_sides
 from .roots import solve_one
 from .solution import ON_SATURATION
+from .tie_lines_one import TieLines
+
+__all__ = ["One", "flash_one"]
 
 _CLEAR = 10 * ON_SATURATION
 
 
-class One(NamedTuple):
-    """A solved state. If it is wet, ``sides`` holds its liquid and its vapour."""
-
-    point: Point
-    quality: float = math.nan
-    sides: tuple[Point, Point] | None = None
-
-
 def flash_one(model: Model, pair: tuple[str, ...], first: float, second: float, phase: str | None) -> One | None:
-    """Solve for a pair of inputs, named in the order of ``INPUT_PAIRS``."""
-    if not first > 0 or not math.isfinite(first + second):
+    """Solve for a pair of inputs, named in the order of ``INPUT_PAIRS``. The volume may stand for the density."""
+    if not math.isfinite(first + second) or not (first > 0 or pair[0] == "enthalpy"):
         return None
     try:
         match pair:
@@ -41,21 +38,25 @@ def flash_one(model: Model, pair: tuple[str, ...], first: float, second: float, 
                 return _saturated(model, first, model.saturation_temperature_one(first), second)
             case ("temperature", "quality") if model.lowest_saturation <= first < model.critical.temperature:
                 return _saturated(model, model.vapour_pressure_one(first), first, second)
+            case ("temperature", "density") if second > 0:
+                return _from_temperature_density(model, first, second)
+            case ("pressure", "density") if second > 0:
+                return _from_pressure_density(model, first, second)
+            case ("temperature", "entropy"):
+                return _from_temperature_entropy(model, first, second)
+            case ("enthalpy", "entropy"):
+                lines = TieLines(model, "entropy", second, "enthalpy", first)
+                return _wet_or_single(lines, {"enthalpy": first, "entropy": second})
+            case ("density", "internal_energy"):
+                lines = TieLines(model, "specific_volume", 1 / first, "internal_energy", second)
+                return _wet_or_single(lines, {"density": first, "internal_energy": second})
+            case ("specific_volume", other):
+                return flash_one(model, ("density", other), 1 / first, second, phase)
+            case (other, "specific_volume"):
+                return flash_one(model, (other, "density"), first, 1 / second, phase)
     except (ArithmeticError, ValueError):  # where numpy would give NaN or inf
         pass
     return None
-
-
-def _holds(model: Model, point: Point, liquid: bool) -> bool:
-    """Whether a state was found, and is in range."""
-    temperature, pressure, density, _ = point
-    valid = model.range
-    if not 0 < density < math.inf or (liquid and not model.has_liquid) or not valid.in_box_one(pressure, temperature):
-        return False
-    if valid.too_cold is None and valid.excluded is None:
-        return True
-    with np.errstate(all="ignore"):
-        return not valid.cuts(as_points(point))[0]
 
 
 def _is_liquid(model: Model, pressure: float, temperature: float) -> bool | None:
@@ -78,7 +79,7 @@ def _from_pressure_temperature(model: Model, pressure: float, temperature: float
     if liquid is None or (phase is not None and liquid != (phase == "liquid")):
         return None
     point = model.at_pressure_one(pressure, temperature, liquid)
-    return One(point) if _holds(model, point, liquid) else None
+    return One(point) if in_range(model, point, liquid) else None
 
 
 def _saturated(model: Model, pressure: float, temperature: float, quality: float) -> One | None:
@@ -86,17 +87,8 @@ def _saturated(model: Model, pressure: float, temperature: float, quality: float
         return None
     if quality in (0, 1):
         point = model.at_pressure_one(pressure, temperature, quality == 0)
-        return One(point, quality) if _holds(model, point, quality == 0) else None
-    liquid, vapour = (model.at_pressure_one(pressure, temperature, side) for side in (True, False))
-    return _mix(model, liquid, vapour, quality)
-
-
-def _mix(model: Model, liquid: Point, vapour: Point, quality: float) -> One | None:
-    if not (0 < quality < 1 and _holds(model, liquid, True) and _holds(model, vapour, False)):
-        return None
-    temperature, pressure, vapour_density, region = vapour
-    density = 1 / ((1 - quality) / liquid[2] + quality / vapour_density)
-    return One((temperature, pressure, density, region), quality, (liquid, vapour))
+        return One(point, quality) if in_range(model, point, quality == 0) else None
+    return mix_one(model, *saturated_sides(model, pressure, temperature), quality)
 
 
 def _from_pressure_caloric(model: Model, name: str, pressure: float, target: float) -> One | None:
@@ -120,8 +112,7 @@ def _from_pressure_caloric(model: Model, name: str, pressure: float, target: flo
     (bubble,) = model.properties_one((name,), liquid)
     if target < bubble:
         return _search_isobar(model, name, pressure, target, True, lower, boiling)
-    quality = (target - bubble) / (dry - bubble)
-    return _saturated(model, pressure, boiling, quality) if quality in (0, 1) else _mix(model, liquid, vapour, quality)
+    return mix_one(model, liquid, vapour, (target - bubble) / (dry - bubble))
 
 
 def _search_isobar(
@@ -138,6 +129,99 @@ def _search_isobar(
 
     start = temperature_guess_one(model, name, pressure, target)
     temperature = solve_one(residual, start, lower, upper, 0.0, TOLERANCE[name])
-    if math.isnan(temperature) or not _holds(model, trial, condensable and temperature < critical):
+    if math.isnan(temperature) or not in_range(model, trial, condensable and temperature < critical):
         return None
     return One(trial)
+
+
+def _lever(model: Model, liquid: Point, vapour: Point, density: float) -> One | None:
+    """The wet state of this mean density."""
+    return mix_one(model, liquid, vapour, (1 / density - 1 / liquid[2]) / (1 / vapour[2] - 1 / liquid[2]))
+
+
+def _from_temperature_density(model: Model, temperature: float, density: float, guess: float = math.nan) -> One | None:
+    """``guess`` is the pressure, if it is nearly known."""
+    if not model.range.min_temperature <= temperature <= model.range.max_temperature:
+        return None
+    liquid = False
+    if temperature < model.critical.temperature:
+        liquid = density > model.critical.density
+        boiling = max(temperature, model.lowest_saturation)
+        saturation = model.vapour_pressure_one(boiling)
+        edge = model.at_pressure_one(saturation, boiling, liquid)
+        if not (density >= edge[2] * (1 - SLACK) if liquid else density <= edge[2] * (1 + SLACK)):
+            if temperature < boiling:
+                return None
+            other = model.at_pressure_one(saturation, boiling, not liquid)
+            return _lever(model, edge, other, density) if liquid else _lever(model, other, edge, density)
+    point = model.at_density_one(temperature, density, liquid, guess)
+    return One(point) if point[2] == density and in_range(model, point, liquid) else None
+
+
+def _single_phase(model: Model, given: dict[str, float]) -> One | None:
+    """The result of Newton's method, if it is a stable state in range."""
+    point = newton_one(model, given)
+    if point is None:
+        return None
+    temperature, pressure, density, region = point
+    one = _from_temperature_density(model, temperature, density, pressure)
+    # In the overlap of two equations, this temperature and density can also belong to the other one.
+    if one is None or not math.isnan(one.quality) or one.point[3] != region:
+        return None
+    (stiffness,) = model.properties_one(("dp_drho",), one.point)
+    if abs(one.point[1] - pressure) > _CLEAR * (pressure + stiffness * density):
+        return None
+    point = temperature, given.get("pressure", one.point[1]), density, region
+    return One(point) if "pressure" not in given or in_range(model, point, False) else None
+
+
+def _wet_or_single(lines: TieLines, given: dict[str, float]) -> One | None:
+    bracket = lines.bracket()
+    if bracket is not None and bracket.certain:
+        return lines.solve(bracket)
+    single = _single_phase(lines.model, given)
+    return single if single is not None or bracket is None else lines.solve(bracket)
+
+
+def _from_pressure_density(model: Model, pressure: float, density: float) -> One | None:
+    one = None
+    boiling = model.saturation_temperature_one(pressure)
+    if model.has_liquid and boiling < model.critical.temperature:
+        liquid, vapour = saturated_sides(model, pressure, boiling)
+        if vapour[2] <= density <= liquid[2]:
+            one = _lever(model, liquid, vapour, density)
+    one = one or _single_phase(model, {"pressure": pressure, "density": density})
+    if one is None or _may_have_a_colder_twin(model, one.point):
+        return None
+    return one._replace(point=(one.point[0], pressure, density, one.point[3]))
+
+
+def _may_have_a_colder_twin(model: Model, point: Point) -> bool:
+    """Whether water on the other side of the density maximum may have the same pressure and density."""
+    temperature, pressure, density, _ = point
+    if density < model.critical.density or temperature > 0.9 * model.critical.temperature:
+        return False
+    anomaly = find_anomaly(model)
+    if anomaly is None or temperature > 2 * anomaly.warmest - anomaly.coldest:
+        return False
+    return not model.at_pressure_one(pressure, anomaly.coldest, True)[2] > density * (1 + _CLEAR)
+
+
+def _from_temperature_entropy(model: Model, temperature: float, entropy: float) -> One | None:
+    if not model.range.min_temperature <= temperature <= model.range.max_temperature:
+        return None
+    one = None
+    if model.has_liquid and model.lowest_saturation <= temperature < model.critical.temperature:
+        sides = saturated_sides(model, model.vapour_pressure_one(temperature), temperature)
+        bubble, dry = (model.properties_one(("entropy",), side)[0] for side in sides)
+        one = mix_one(model, *sides, (entropy - bubble) / (dry - bubble))
+    one = one or _single_phase(model, {"temperature": temperature, "entropy": entropy})
+    if one is None:
+        return None
+    # Compression first raises the entropy of cold water, so the liquid and states near it can have twins.
+    is_near_liquid = one.quality <= 0.01 or (math.isnan(one.quality) and one.point[2] > model.critical.density)
+    if is_near_liquid and temperature < 0.9 * model.critical.temperature:
+        anomaly = find_anomaly(model)
+        if anomaly is not None and temperature < anomaly.warmest:
+            return None
+    return one

@@ -90,7 +90,8 @@ def _temperatures(model: Model, name: str) -> Table:
 
 
 @lru_cache(maxsize=64)
-def _dome(model: Model, name: str) -> tuple[Floats, Floats, Floats]:
+@np.errstate(all="ignore")
+def dome(model: Model, name: str) -> tuple[Floats, Floats, Floats]:
     """Temperatures, and the named property of the saturated liquid and vapour."""
     temperature = np.linspace(model.lowest_saturation, model.critical.temperature, _TIE_LINES + 1)[:-1]
     liquid, vapour = saturated_states(model, model.vapour_pressure(temperature), temperature)
@@ -101,8 +102,8 @@ def wet_temperature_guess(model: Model, held: str, value: Floats, rising: str, t
     """A rough temperature from two additive properties, by bisection over tie lines; NaN unless clearly wet."""
     if not model.has_liquid:
         return np.full(value.size, np.nan)
-    temperature, held_liquid, held_vapour = _dome(model, held)
-    _, liquid, vapour = _dome(model, rising)
+    temperature, held_liquid, held_vapour = dome(model, held)
+    _, liquid, vapour = dome(model, rising)
 
     def miss(line: Indices) -> Floats:
         quality = (value - held_liquid[line]) / (held_vapour[line] - held_liquid[line])

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,15 +11,13 @@ from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
 from .hermite import HermiteCurve
 from .isotherms import Isotherms
-from .model import CriticalPoint, Model, Point, Points, Range
+from .model import CriticalPoint, Model, Numbers, Point, Points, Range
 from .potentials import Helmholtz
 from .roots import solve
 
 _MAXWELL_NODES = 700
 _THINNEST = 1e-100
 """The lowest density searched. At zero itself the potential has no value."""
-
-Numbers = TypeVar("Numbers", float, Floats)
 
 
 def _isentropic_exponent(speed: Numbers, density: Numbers, pressure: Numbers) -> Numbers:
@@ -73,6 +70,12 @@ class HelmholtzModel(Model):
 
     def at_pressure_one(self, pressure: float, temperature: float, liquid: bool) -> Point:
         return temperature, pressure, self.isotherms.density_one(pressure, temperature, liquid), 0
+
+    def at_density_one(self, temperature: float, density: float, liquid: bool, guess: float = math.nan) -> Point:
+        dense_branch = liquid or temperature >= self.critical.temperature
+        if density > self.isotherms.limits_one(temperature, dense_branch)[2]:
+            return temperature, math.nan, math.nan, 0
+        return temperature, self.potential.evaluate_one(("pressure",), temperature, density)[0], density, 0
 
     def properties_one(self, names: tuple[str, ...], point: Point) -> Sequence[float]:
         temperature, pressure, density, _ = point

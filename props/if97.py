@@ -9,13 +9,15 @@ import numpy as np
 from rahmentafel.schemas.arrays import Floats, Mask
 
 from .coolprop_model import KEYS, CoolPropModel, library
-from .model import SLACK, Model, Point, Points
+from .model import SLACK, Model, Point, Points, as_points
 from .solution import ON_SATURATION
 
 _KEYS = KEYS | {"density": "Dmass"}
 _FIRST_ANSWER = (611.213, 273.15002)
 """The lowest pressure that CoolProp takes, and a temperature at which that is safely vapour."""
 _OFF_THE_LINE = 1e-12
+_WARMEST_CONTRACTION = 280.0
+"""In K. The density maximum lies at 277.1 K or below."""
 
 
 class If97Model(CoolPropModel):
@@ -93,12 +95,9 @@ class If97Model(CoolPropModel):
         return points
 
     def _native(self, names: Sequence[str], points: Points) -> list[Floats]:
-        direct = [name for name in names if name not in ("dp_drho", "dp_dT")]
-        wants_slopes = len(direct) < len(names)
-        if wants_slopes:
-            direct = list(dict.fromkeys([*direct, "cp", "cv", "speed_of_sound"]))
+        direct = _direct(names)
         values = dict(zip(direct, self._evaluate(direct, points), strict=True))
-        if wants_slopes:
+        if "dp_drho" in names or "dp_dT" in names:
             cp, cv = values["cp"], values["cv"]
             values["dp_drho"] = values["speed_of_sound"] ** 2 * cv / cp
             size = points.density * np.sqrt(np.maximum(cp - cv, 0) * values["dp_drho"] / points.temperature)
@@ -108,7 +107,7 @@ class If97Model(CoolPropModel):
     def _contracts(self, points: Points) -> Mask:
         """Which states grow denser on heating, as cold water does. cp − cv gives only the square of the slope."""
         contracts = np.zeros(points.region.size, bool)
-        cold = np.flatnonzero((points.temperature < 280) & (points.region == 1))
+        cold = np.flatnonzero((points.temperature < _WARMEST_CONTRACTION) & (points.region == 1))
         pressure = points.pressure[cold] + 1.0  # clear of the saturation line
         colder = np.maximum(points.temperature[cold] - 1e-5, self.range.min_temperature)
         before, after = (self._ask(["density"], pressure, T)[:, 0] for T in (colder, colder + 2e-5))
@@ -141,5 +140,26 @@ class If97Model(CoolPropModel):
 
     def properties_one(self, names: tuple[str, ...], point: Point) -> Sequence[float]:
         with suppress(ValueError):
+            if "dp_drho" in names or "dp_dT" in names:
+                return self._with_slopes_one(names, point)
             return self._evaluate_one(names, point)
         return super().properties_one(names, point)
+
+    def _with_slopes_one(self, names: tuple[str, ...], point: Point) -> list[float]:
+        temperature, _, density, _ = point
+        direct = _direct(names)
+        values = dict(zip(direct, self._evaluate_one(direct, point), strict=True))
+        cp, cv = values["cp"], values["cv"]
+        values["dp_drho"] = values["speed_of_sound"] ** 2 * cv / cp
+        values["dp_dT"] = density * math.sqrt(max(cp - cv, 0) * values["dp_drho"] / temperature)
+        if "dp_dT" in names and temperature < _WARMEST_CONTRACTION and self._contracts(as_points(point))[0]:
+            values["dp_dT"] *= -1
+        return [values[name] for name in names]
+
+
+def _direct(names: Sequence[str]) -> tuple[str, ...]:
+    """What CoolProp must give for these properties. Its IF97 has no slopes of the pressure."""
+    direct = [name for name in names if name not in ("dp_drho", "dp_dT")]
+    if len(direct) < len(names):
+        direct += ["cp", "cv", "speed_of_sound"]
+    return tuple(dict.fromkeys(direct))

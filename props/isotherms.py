@@ -153,13 +153,19 @@ class Isotherms:
             nodes, intervals = self._branches
             return nodes.tolist(), intervals.T.tolist(), self._gas_factors
 
+    def limits_one(self, temperature: float, liquid: bool) -> tuple[float, float, float]:
+        """`limits` for one state."""
+        nodes, intervals, _ = self._for_one
+        vapour_end, liquid_start, typical, liquid_end = intervals[bisect_left(nodes, temperature)]
+        if temperature >= self.critical.temperature:
+            return self._densities[0], typical, liquid_end
+        return (liquid_start, typical, liquid_end) if liquid else (self._densities[0], typical, vapour_end)
+
     def density_one(self, pressure: float, temperature: float, liquid: bool) -> float:
         """`density` for one state; NaN also on an isotherm too flat for the search to converge."""
-        nodes, intervals, gas_factors = self._for_one
-        vapour_end, liquid_start, start, liquid_end = intervals[bisect_left(nodes, temperature)]
+        _, _, gas_factors = self._for_one
+        lowest, start, highest = self.limits_one(temperature, liquid)
         looped = temperature < self.critical.temperature
-        lowest = liquid_start if looped and liquid else self._densities[0]
-        highest = vapour_end if looped and not liquid else liquid_end
         if not liquid:
             factor = gas_factors.at_one(1 / temperature, math.sqrt(pressure))
             start = (1.0 if math.isnan(factor) else factor) * pressure / (self._gas_constant * temperature)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -28,6 +28,8 @@ OF_THE_LINE = ("vapour_pressure", "surface_tension")
 _BOILING_TOLERANCE = 1e-12
 _WIDEST_GAP = 0.02
 """No jump between two equations is this wide in density; a search that misses by more has met the end of a branch."""
+
+Numbers = TypeVar("Numbers", float, Floats)
 
 
 class Points(NamedTuple):
@@ -243,6 +245,30 @@ class Model(Picklable, ABC):
         with np.errstate(all="ignore"):
             points = self.at_pressure(np.array([pressure]), np.array([temperature]), np.array([liquid]))
         return temperature, pressure, points.density.item(), points.region.item()
+
+    def at_density_one(self, temperature: float, density: float, liquid: bool, guess: float = math.nan) -> Point:
+        """``guess`` is a pressure to start from. If no state has this density, the result is the last one tried."""
+        trial: Point
+
+        def residual(pressure: float) -> tuple[float, float]:
+            nonlocal trial
+            trial = self.at_pressure_one(pressure, temperature, liquid)
+            (dp_drho,) = self.properties_one(("dp_drho",), trial)
+            if not (trial[2] > 0 and dp_drho > 0):
+                return math.inf, math.nan
+            if liquid:
+                return math.log(trial[2] / density), 1 / (trial[2] * dp_drho)
+            return trial[2] / density - 1, 1 / (density * dp_drho)
+
+        ideal = density * self.gas_constant * temperature
+        lowest = max(1e-3 * ideal, self.range.min_pressure)
+        highest = float(self.highest_pressure(np.array(temperature)))
+        if temperature < self.critical.temperature:
+            saturation = self.vapour_pressure_one(max(temperature, self.lowest_saturation))
+            lowest, highest = (saturation, highest) if liquid else (lowest, saturation)
+        start = guess if not math.isnan(guess) else lowest if liquid else ideal
+        pressure = solve_one(residual, start, lowest, highest, 1e-11, 1e-13)
+        return trial if math.isnan(pressure) else (temperature, pressure, density, trial[3])
 
     def vapour_pressure_one(self, temperature: float) -> float:
         with np.errstate(all="ignore"):

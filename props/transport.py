@@ -1,5 +1,6 @@
 """A transport equation paired with the equation of state that supplies its densities."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -53,6 +54,9 @@ class PairedModel(Model):
 
     def at_pressure_one(self, pressure: float, temperature: float, liquid: bool) -> Point:
         return self.base.at_pressure_one(pressure, temperature, liquid)
+
+    def at_density_one(self, temperature: float, density: float, liquid: bool, guess: float = math.nan) -> Point:
+        return self.base.at_density_one(temperature, density, liquid, guess)
 
     def vapour_pressure_one(self, temperature: float) -> float:
         return self.base.vapour_pressure_one(temperature)

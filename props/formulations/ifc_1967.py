@@ -1,5 +1,6 @@
 """The 1967 IFC Formulation for Industrial Use."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -183,6 +184,14 @@ class Ifc67Model(Model):
             region = 1 if liquid else 2
             (density,) = self.potentials[region].evaluate_one(("density",), temperature, pressure)
         return temperature, pressure, density, region
+
+    def at_density_one(self, temperature: float, density: float, liquid: bool, guess: float = math.nan) -> Point:
+        if _END_OF_1 < temperature < T2 and _DENSITIES[0] < density < _DENSITIES[1]:
+            region = 4 if liquid else 3
+            (pressure,) = self.potentials[region].evaluate_one(("pressure",), temperature, density)
+            if pressure > _boundary_pressure_one(temperature)[0]:
+                return temperature, pressure, density, region
+        return super().at_density_one(temperature, density, liquid, guess)
 
     def properties_one(self, names: tuple[str, ...], point: Point) -> Sequence[float]:
         temperature, pressure, density, region = point

@@ -5,9 +5,10 @@ import numpy as np
 from rahmentafel.schemas.arrays import Floats
 
 from ..constants import Constants, shifted
-from ..expression import Term, exp, log, polynomial
+from ..expression import Term, exp, log, polynomial, variable
 from ..formulation import Formulation
 from ..helmholtz import HelmholtzModel
+from ..kernel import float_kernel
 from ..model import CriticalPoint, Model, Range
 from ..potentials import THERMODYNAMIC, Helmholtz
 
@@ -29,11 +30,19 @@ def _helmholtz_energy(T: Term, density: Term) -> Term:
     return 1000 * (psi0 + c["R"] * T * (log(rho) + rho * Q))
 
 
+def _saturation_line(T: Term) -> Term:
+    t = T - 273.15
+    series = polynomial(0.65 - 0.01 * t, shifted(F, -1))
+    return 1e6 * c["pc"] * exp(1e-5 * (1000 / T) * (c["tc"] - t) * series)
+
+
 def vapour_pressure(temperature: Floats) -> Floats:
     """The book's separate vapour-pressure equation."""
-    t = temperature - 273.15
-    series = polynomial(0.65 - 0.01 * t, shifted(F, -1))
-    return np.asarray(1e6 * c["pc"] * np.exp(1e-5 * (1000 / temperature) * (c["tc"] - t) * series))
+    return np.asarray(_saturation_line(temperature))
+
+
+_T = variable("temperature")
+_vapour_pressure_one = float_kernel([_T], [_saturation_line(_T)])
 
 
 class KeenanModel(HelmholtzModel):
@@ -51,7 +60,9 @@ class KeenanModel(HelmholtzModel):
         return pressure
 
     def vapour_pressure_one(self, temperature: float) -> float:
-        return Model.vapour_pressure_one(self, temperature)
+        if temperature > self.critical.temperature - 1:
+            return Model.vapour_pressure_one(self, temperature)
+        return _vapour_pressure_one(temperature)[0]
 
 
 KEENAN_1969 = Formulation(

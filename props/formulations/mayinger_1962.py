@@ -11,7 +11,7 @@ from rahmentafel.schemas.units import KILOCALORIE, TECHNICAL_ATMOSPHERE
 from ..constants import Constants
 from ..expression import Expression, Term, log, polynomial, variable
 from ..formulation import Formulation
-from ..model import CriticalPoint, Model, Points, Range
+from ..model import CriticalPoint, Model, Point, Points, Range
 from ..potentials import THERMODYNAMIC, Gibbs
 from ..roots import solve
 from . import ifc_1967
@@ -140,6 +140,15 @@ class MayingerModel(Model):
 
     def properties(self, names: Sequence[str], points: Points) -> list[Floats]:
         return _POTENTIAL.evaluate(names, points.temperature, points.pressure)
+
+    def vapour_pressure_one(self, temperature: float) -> float:
+        return ifc_1967.IFC_1967.model.vapour_pressure_one(temperature)
+
+    def at_pressure_one(self, pressure: float, temperature: float, liquid: bool) -> Point:
+        return temperature, pressure, _POTENTIAL.evaluate_one(("density",), temperature, pressure)[0], 0
+
+    def properties_one(self, names: tuple[str, ...], point: Point) -> Sequence[float]:
+        return _POTENTIAL.evaluate_one(names, point[0], point[1])
 
 
 MAYINGER_1962 = Formulation(

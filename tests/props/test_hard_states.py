@@ -203,7 +203,7 @@ def test_a_state_is_safe_from_later_changes():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: props.get("ifc-67"), "ifc-1967"),
+        (lambda: props.get("ifc-1976"), "ifc-1967"),
         (lambda: props.get("pollak-1974"), "not available"),
         (lambda: props.get("ifc-1967+haar-1984"), "not a transport equation"),
         (lambda: props.get("iaps-1977-industrial+span-wagner-1996"), "equation of state of water"),

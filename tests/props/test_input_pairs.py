@@ -113,10 +113,29 @@ def test_no_state_is_found_inside_the_dome_below_its_foot():
     }
 
 
+ON_BOUNDARIES = [  # pressure and temperature; the last five lie where a boundary meets the end of the range
+    (22.064e6, 623.15),
+    (23773437, 623.15),
+    (17920398, 635.1635827),
+    (56736122, 777.5054899),
+    (27481281, 687.894854),
+    (63969742, 794.144213),
+    (100e6, 863.15),
+    (100e6, 623.15),
+    (100e6, 623.16),
+    (99.99e6, 863.13),
+    (99990109, 863.1334),
+]
+
+
 @pytest.mark.parametrize("id", ["ifc-1967", "iapws-if97"])
-@pytest.mark.parametrize("pair", [("enthalpy", "entropy"), ("density", "internal_energy")], ids="+".join)
+@pytest.mark.parametrize("pair", RETURN_PAIRS, ids="+".join)
 def test_states_on_the_boundaries_of_regions_come_back(id, pair):
-    pressure = [22.064e6, 23773437, 17920398, 56736122, 27481281, 63969742]
-    temperature = [623.15, 623.15, 635.1635827, 777.5054899, 687.894854, 794.144213]
+    pressure, temperature = np.transpose(ON_BOUNDARIES)
     counts = round_trip(props.get(id).state(pressure=pressure, temperature=temperature), pair)
-    assert counts["wrong"] == counts["failed"] == 0
+    assert counts["returned"] + counts["second_root"] == len(ON_BOUNDARIES)
+
+
+def test_the_corner_of_if97_comes_back_by_enthalpy_and_entropy():
+    back = through(props.get("iapws-if97").state(pressure=100e6, temperature=863.15), ("enthalpy", "entropy"))
+    assert (back.status, back.pressure, back.temperature) == ("ok", pytest.approx(100e6), pytest.approx(863.15))

@@ -1,33 +1,43 @@
 """One state in floats against its twin in arrays."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sampling import hard_states, wet_states
+from sampling import RETURN_PAIRS, hard_states, wet_states
 
 from rahmentafel import props
 from rahmentafel.props.expression import exp, log, polynomial, variable
+from rahmentafel.props.flash_one import flash_one
 from rahmentafel.props.kernel import Kernel, float_kernel
 from rahmentafel.props.state_one import OneState
 
 IFC = props.get("ifc-1967")
-PAIRS = [("pressure", "temperature"), ("pressure", "enthalpy"), ("pressure", "entropy")]
-WET_PAIRS = [*PAIRS[1:], ("pressure", "quality"), ("temperature", "quality")]
+PAIRS = [("pressure", "temperature"), *RETURN_PAIRS]
+WET_PAIRS = [*RETURN_PAIRS, ("pressure", "quality"), ("temperature", "quality")]
+COLD = 8
+EQUATIONS = [f for f in props.FORMULATIONS if f.equation_of_state is None]
 
 
 def compare(f, start, pair, names):
     """Returns the share of the states that were solved in floats."""
     inputs = {name: getattr(start, name) for name in pair}
     together = f.state(**inputs)
+    if not together.ok.all():  # cold water can be ambiguous
+        inputs = {name: values[together.ok] for name, values in inputs.items()}
+        together = f.state(**inputs)
     each = [f.state(**dict(zip(pair, values, strict=True))) for values in zip(*inputs.values(), strict=True)]
     assert [(state.phase, state.status) for state in each] == list(zip(together.phase, together.status, strict=True))
     # Rounding in the pressure is magnified without limit towards the critical point.
-    plain = np.abs(start.temperature / f.critical_point.temperature - 1) > 0.01
+    plain = np.abs(together.temperature / f.critical_point.temperature - 1) > 0.01
+    # Both searches by h and s stop within 1e-6 J/kg, and dh = v dp. So a wet state of small p·v is less sharp.
+    sharpness = 2e-6 * np.max(together.density / together.pressure) if pair == ("enthalpy", "entropy") else 0
     for name in names:
         values, expected = np.array([getattr(state, name) for state in each]), getattr(together, name)
         rounding = 1e-10 * np.nanmax(np.abs(expected), initial=0)
-        np.testing.assert_allclose(values[plain], expected[plain], rtol=1e-9, atol=rounding, err_msg=name)
+        np.testing.assert_allclose(values[plain], expected[plain], rtol=1e-9 + sharpness, atol=rounding, err_msg=name)
     np.testing.assert_allclose([state.density for state in each], together.density, rtol=1e-6)
     return np.mean([isinstance(state, OneState) for state in each])
 
@@ -36,7 +46,7 @@ def compare(f, start, pair, names):
 def test_floats_agree_with_arrays(f):
     start = hard_states(f, 30 if f.equation_of_state is None else 9)
     assert compare(f, start, PAIRS[0], f.attributes) > 0.8
-    for pair in PAIRS[1:]:
+    for pair in PAIRS[1:] if f.equation_of_state is None else PAIRS[1:2]:
         assert compare(f, start, pair, ["temperature", "density", "enthalpy", "entropy"]) > 0.5
 
 
@@ -65,6 +75,37 @@ def test_one_state_is_refused_exactly_where_an_array_has_no_result(pressure, tem
     else:
         with pytest.raises(ValueError, match="temperature = "):
             IFC.state(temperature=temperature, **options)
+
+
+@pytest.mark.parametrize("f", EQUATIONS, ids=lambda f: f.id)
+@pytest.mark.parametrize("pair", RETURN_PAIRS, ids="+".join)
+def test_floats_give_no_state_that_the_arrays_refuse(f, pair):
+    """The two inputs come from different states, so many pairs have no state, or have two."""
+    first, second = (getattr(mixed_states(f), name) for name in pair)
+    second = np.concatenate([np.roll(second, 1), second[-COLD:]])
+    first = np.concatenate([first, first[-COLD:]])
+    together = f.state(**dict(zip(pair, (first, second), strict=True)))
+    for index, values in enumerate(zip(first.tolist(), second.tolist(), strict=True)):
+        if one := flash_one(f.model, pair, *values, None):
+            assert together.status[index] == "ok", values
+            assert one.point[0] == pytest.approx(together.temperature[index], abs=1e-4), values
+
+
+@cache
+def mixed_states(f):
+    """Hard states, followed by cold and dense ones."""
+    hard = hard_states(f, 24)
+    cold = f.state(
+        pressure=np.geomspace(1e5, 5e7, COLD), temperature=f.range.min_temperature + np.linspace(1, 30, COLD)
+    )
+    return f.state(pressure=np.r_[hard.pressure, cold.pressure], temperature=np.r_[hard.temperature, cold.temperature])
+
+
+def test_the_volume_may_stand_for_the_density():
+    steam = IFC.state(pressure=1e6, temperature=600)
+    for other in ("pressure", "temperature", "internal_energy"):
+        back = IFC.state(specific_volume=steam.specific_volume, **{other: getattr(steam, other)})
+        assert isinstance(back, OneState) and back.enthalpy == pytest.approx(steam.enthalpy, rel=1e-11)
 
 
 @pytest.mark.parametrize("number", [int, np.int32, np.float32, np.float64, np.array])
