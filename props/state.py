@@ -13,6 +13,8 @@ from rahmentafel.schemas.arrays import Codes, Floats
 from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE
 
 from .composites import COMPOSITES
+from .descriptions import describe_many, describe_one
+from .melting import solid_is_stable
 from .model import Points
 from .protocols import UnavailableQuantityError, require_given
 from .quantities import beyond_own_range, compute
@@ -143,9 +145,7 @@ class State(Generic[Values]):
     """The Prandtl number, η·cp/λ."""
 
     def __repr__(self) -> str:
-        if self.shape:
-            return f"<State of {self.formulation.id}: shape {self.shape}, {int(self.ok.sum())} with a result>"
-        return f"<State of {self.formulation.id}: {self.phase} at {self.temperature:.6g} K, {self.pressure:.6g} Pa>"
+        return f"<State of {self.formulation.id}: {describe_many(self) if self.shape else describe_one(self)}>"
 
     def _shaped(self, flat: Any) -> Any:
         return flat.reshape(self.shape) if self.shape else flat.item()
@@ -215,17 +215,34 @@ class State(Generic[Values]):
         """
         require_given(self.formulation, quantity)
         points, quality, status = self._solution()
-        names = _STATUS_NAMES[status]
+        names = self._status_names()
         lacking = (status <= Status.GAP) & np.isnan(np.ravel(getattr(self, quantity)))
         names[lacking] = "not_converged"
         names[lacking & is_wet(quality)] = "undefined"
         names[lacking & beyond_own_range(self.formulation.model, quantity, points, self._strict)] = "out_of_range"
         return self._shaped(names)
 
+    def _status_names(self) -> Any:
+        names = _STATUS_NAMES[self._status]
+        if not self._strict:
+            formulation, points = self.formulation, self._points
+            with np.errstate(all="ignore"):
+                in_range = formulation.range.in_box(points.pressure, points.temperature) & ~formulation.range.cuts(
+                    points
+                )
+            modern = convert_temperature(points.temperature, formulation.temperature_scale, "ITS-90")
+            solid = solid_is_stable(formulation.fluid, points.pressure, modern)
+            names[solid & ~in_range & (self._status <= Status.GAP)] = "solid_is_stable"
+        return names
+
     @property
     def status(self) -> Any:
-        """``ok`` or ``gap`` with a result; else ``out_of_range``, ``invalid``, ``ambiguous`` or ``not_converged``."""
-        return self._shaped(_STATUS_NAMES[self._status])
+        """Why each point has or lacks a result.
+
+        A point with a result is ``ok``, ``gap`` or, if it is extrapolated into the region of the solid,
+        ``solid_is_stable``. One without is ``out_of_range``, ``invalid``, ``ambiguous`` or ``not_converged``.
+        """
+        return self._shaped(self._status_names())
 
     @property
     def ok(self) -> Any:

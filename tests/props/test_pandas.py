@@ -39,3 +39,13 @@ def test_a_grid_is_numbered_afresh():
 def test_an_unknown_column_is_named():
     with pytest.raises(ValueError, match="does not give enthalphy"):
         IFC.state(pressure=1e5, temperature=300).to_frame(["enthalphy"])
+
+
+def test_a_repr_shows_the_values_by_the_names_of_their_attributes():
+    f = props.get("iaps-1975-viscosity")
+    wet = f.state(temperature=400, quality=0.5)
+    for name in ("temperature", "pressure", "density", "enthalpy", "entropy", "viscosity", "quality"):
+        assert f"{name}={getattr(wet, name):.6g}" in repr(wet)
+    many = repr(f.state(pressure=1e5, temperature=[300, 400, 5000]))
+    assert all(part in many for part in ("(3,)", "300 to 400", "2 ok", "1 out_of_range"))
+    assert "(0,)" in repr(f.state(pressure=1e5, temperature=[]))
