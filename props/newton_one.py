@@ -44,9 +44,9 @@ def _starting_states(model: Model) -> tuple[Points, dict[str, Floats]]:
     pressure, temperature = np.repeat(isotherm, isobar.size), np.tile(isobar, isotherm.size)
     liquid = (temperature < critical.temperature) & (pressure > model.boiling_pressure(temperature))
     boiling = critical.temperature - (critical.temperature - model.lowest_saturation) * np.linspace(0.02, 1, 50) ** 2
-    parts = stable_state(model, pressure, temperature, liquid)
+    grid = stable_state(model, pressure, temperature, liquid)
     sides = saturated_states(model, model.vapour_pressure(boiling), boiling)
-    points = Points(*(np.concatenate(field) for field in zip(parts, *sides, strict=True)))
+    points = Points(*(np.concatenate([getattr(part, name) for part in (grid, *sides)]) for name in Points._fields))
 
     dp_dT, dp_drho = model.properties(_SLOPES[1:], points)
     usable = (dp_dT > 0) & (dp_drho > 0) & valid.in_box(points.pressure, points.temperature) & ~valid.cuts(points)
@@ -75,7 +75,7 @@ def _nearest_start(model: Model, given: dict[str, float]) -> Point:
         first, second = (coordinates[name] - _coordinate(model, name, np.array(x)) for name, x in given.items())
         nearest = int(np.argmin(first * first + second * second))
     temperature, pressure, density, region = (field.item(nearest) for field in points)
-    return temperature, pressure, density, region
+    return temperature, pressure, density, int(region)
 
 
 def _equation(name: str, target: float, point: Point, known: dict[str, float]) -> tuple[float, float, float]:

@@ -58,7 +58,7 @@ def _newton_step(model: Model, given: dict[str, Floats], points: Points) -> tupl
     """The step in temperature and in pressure, and its relative size."""
     T, p, rho, _ = points
     cp, alpha, kappa = model.properties(["cp", "isobaric_expansivity", "isothermal_compressibility"], points)
-    slopes = {  # by T at constant p, and by p at constant T
+    slopes: dict[str, tuple[Floats | float, Floats | float]] = {  # by T at constant p, and by p at constant T
         "temperature": (1.0, 0.0),
         "enthalpy": (cp, (1 - T * alpha) / rho),
         "entropy": (cp / T, -alpha / rho),

@@ -377,5 +377,5 @@ class Saturation(Generic[Values]):
                 columns = last if name in _AFTER_STATUS and not quantities else first
                 columns[f"{side}_{name}"] = frame[name].to_numpy()  # no Series, as an index may repeat its labels
         if "surface_tension" in sides["liquid"]:
-            last["surface_tension"] = np.ravel(self.surface_tension)
+            last["surface_tension"] = sides["liquid"]["surface_tension"].to_numpy()
         return sides["vapour"][shared].assign(**first, status=np.ravel(self.status), **last)

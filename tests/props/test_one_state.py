@@ -32,12 +32,17 @@ def compare(f, start, pair, names):
     assert [(state.phase, state.status) for state in each] == list(zip(together.phase, together.status, strict=True))
     # Rounding in the pressure is magnified without limit towards the critical point.
     plain = np.abs(together.temperature / f.critical_point.temperature - 1) > 0.01
-    # Both searches by h and s stop within 1e-6 J/kg, and dh = v dp. So a wet state of small p·v is less sharp.
-    sharpness = 2e-6 * np.max(together.density / together.pressure) if pair == ("enthalpy", "entropy") else 0
+    if pair == ("enthalpy", "entropy") and np.isfinite(start.quality).all():
+        # Both searches stop within 1e-6 J/kg, and dh = v dp. The rest is compared at the pressure that was found.
+        pressure = np.array([state.pressure for state in each])
+        assert (
+            np.abs(pressure - together.pressure)[plain] <= 2e-6 * together.density[plain] + 1e-9 * pressure[plain]
+        ).all()
+        together = f.state(pressure=pressure, entropy=inputs["entropy"])
     for name in names:
         values, expected = np.array([getattr(state, name) for state in each]), getattr(together, name)
         rounding = 1e-10 * np.nanmax(np.abs(expected), initial=0)
-        np.testing.assert_allclose(values[plain], expected[plain], rtol=1e-9 + sharpness, atol=rounding, err_msg=name)
+        np.testing.assert_allclose(values[plain], expected[plain], rtol=1e-9, atol=rounding, err_msg=name)
     np.testing.assert_allclose([state.density for state in each], together.density, rtol=1e-6)
     return np.mean([isinstance(state, OneState) for state in each])
 
