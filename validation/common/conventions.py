@@ -1,4 +1,7 @@
-"""The temperature scale and the zero on which formulations are set side by side, and the words that state them."""
+"""The temperature scale and the reference state on which formulations are compared, and the words that state them.
+
+Arguments and columns call the reference state of enthalpy and entropy ``zero``.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,16 +11,15 @@ import numpy as np
 
 from rahmentafel import props
 from rahmentafel.props import Formulation, State
-from rahmentafel.props.canonical import load_equation
-from rahmentafel.schemas import SCALES, ZEROS, InputError
+from rahmentafel.schemas import SCALES, ZEROS, InputError, convert_temperature
 from rahmentafel.schemas.errors import unknown
 from rahmentafel.schemas.settings import Setting
-from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
+from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO, WITH_REFERENCE_STATE
 
-from .reference_state import convention_offset
+from .reference_state import convention_offset, reference_shift
 
 OWN = "own"
-"""As a scale or a zero: each formulation keeps its own, and nothing is converted."""
+"""As a scale or a reference state: each formulation keeps its own, and nothing is converted."""
 
 Formulations = Formulation | str | Iterable[Formulation | str]
 
@@ -45,8 +47,8 @@ def find_scale(name: str) -> str:
 
 
 def find_zero(name: str) -> str:
-    """``own`` or a zero of enthalpy and entropy, whatever its case and hyphens."""
-    return _find("zero", name, (OWN, *(zero for zero in ZEROS if zero != "unknown")))
+    """``own`` or a reference state, whatever its case and hyphens."""
+    return _find("reference state", name, (OWN, *(zero for zero in ZEROS if zero != "unknown")))
 
 
 def find_formulations(given: Formulations) -> list[Formulation]:
@@ -56,6 +58,8 @@ def find_formulations(given: Formulations) -> list[Formulation]:
         if isinstance(item, Formulation):
             found.append(item)
         elif str(item).lower().endswith(".json"):
+            from rahmentafel.props.canonical import load_equation
+
             found.append(load_equation(item))
         else:
             found += [props.get(id.strip()) for id in str(item).split(",")]
@@ -87,30 +91,30 @@ def scale_sentence(formulations: Sequence[OnScale], scale: str) -> str:
             f"{Setting('temperature_scale', 'ITS-90')} converts them."
         )
     unconverted = Setting("temperature_scale", OWN)
-    return f"Temperatures are on {scale}, and are converted to {others}. {unconverted} leaves that out."
+    return f"Temperatures are on {scale}, and are converted to {others}. {unconverted} turns that off."
 
 
 def zero_sentence(formulations: Sequence[Formulation], zero: str) -> str:
-    """Say which zero enthalpy and entropy have, what was shifted, and how to choose otherwise."""
+    """Say which reference state enthalpy and entropy have, what was shifted, and how to choose otherwise."""
     zeros = {formulation.zero for formulation in formulations}
     others = _grouped((f.zero, f.id) for f in formulations if f.zero != zero)
     if len(zeros) == 1 and zero in (OWN, *zeros):
         shared = zeros.pop()
-        return f"The zero of enthalpy and entropy is {shared} ({ZEROS[shared]})."
+        return f"The reference state is {shared} ({ZEROS[shared]})."
     if zero == OWN:
         return (
-            f"These formulations have different zeros of enthalpy and entropy ({others}), which are not aligned. "
+            f"These formulations have different reference states ({others}), which are not aligned. "
             f"{Setting('zero', formulations[0].zero)} aligns them."
         )
     return (
-        f"The zero of enthalpy and entropy is {zero} ({ZEROS[zero]}), shifted from {others}. "
-        f"{Setting('zero', OWN)} leaves that out."
+        f"The reference state is {zero} ({ZEROS[zero]}), converted from {others}. "
+        f"{Setting('zero', OWN)} turns that off."
     )
 
 
 @dataclass(frozen=True)
 class Conventions:
-    """The temperature scale and the zero of what is given and what is returned. Either may be `OWN`."""
+    """The temperature scale and the reference state of what is given and what is returned. Either may be `OWN`."""
 
     temperature_scale: str = OWN
     zero: str = OWN
@@ -119,16 +123,16 @@ class Conventions:
     def choose(
         formulations: Sequence[Formulation], temperature_scale: str | None, zero: str | None, given: Iterable[str] = ()
     ) -> "Conventions":
-        """Fill in the defaults: each formulation's own scale, and the zero of the first.
+        """Fill in the defaults: each formulation's own scale, and the reference state of the first.
 
         Raises:
-            InputError: The zeros differ, and one of the ``given`` quantities has a zero that was not stated.
+            InputError: The reference states differ, and that of a ``given`` enthalpy or entropy is not stated.
         """
         zeros = _grouped((formulation.zero, formulation.id) for formulation in formulations)
         differ = len({formulation.zero for formulation in formulations}) > 1
         for name in given:
-            if zero is None and differ and name in WITH_ARBITRARY_ZERO:
-                raise InputError(f"Say with {Setting('zero')} which zero the given {name} has: {zeros}.")
+            if zero is None and differ and name in WITH_REFERENCE_STATE:
+                raise InputError(f"Say with {Setting('zero')} which reference state the given {name} has: {zeros}.")
         default_zero = formulations[0].zero if differ else OWN
         return Conventions(find_scale(temperature_scale or OWN), find_zero(zero) if zero else default_zero)
 
@@ -137,11 +141,11 @@ class Conventions:
         return formulation.temperature_scale if self.temperature_scale == OWN else self.temperature_scale
 
     def zero_of(self, formulation: Formulation) -> str:
-        """The zero of the enthalpies and entropies that go into and come out of a formulation."""
+        """The reference state of the values that go into and come out of a formulation."""
         return formulation.zero if self.zero == OWN else self.zero
 
     def shift(self, formulation: Formulation, quantity: str) -> float:
-        """What is added to a formulation's own value, in SI, to put it on the chosen zero."""
+        """What is added to a formulation's own h, s or u, in SI, to give it the chosen reference state."""
         if quantity not in WITH_ARBITRARY_ZERO or self.zero_of(formulation) == formulation.zero:
             return 0.0
         chosen = convention_offset(formulation.fluid, self.zero, quantity)
@@ -154,8 +158,13 @@ class Conventions:
 
     def values(self, state: State, quantity: str) -> Any:
         """A quantity of a state on these conventions; NaN where the state has no result."""
-        return np.where(state.ok, getattr(state, quantity) + self.shift(state.formulation, quantity), np.nan)
+        formulation, values = state.formulation, getattr(state, quantity)
+        if quantity in WITH_REFERENCE_STATE and self.zero_of(formulation) != formulation.zero:
+            energy, entropy = self.shift(formulation, "enthalpy"), self.shift(formulation, "entropy")
+            temperature = convert_temperature(state.temperature, state.temperature_scale, formulation.temperature_scale)
+            values = values + reference_shift(quantity, temperature, energy=energy, entropy=entropy)
+        return np.where(state.ok, values, np.nan)
 
     def sentences(self, formulations: Sequence[Formulation]) -> list[str]:
-        """Say which scale and which zero are used."""
+        """Say which scale and which reference state are used."""
         return [scale_sentence(formulations, self.temperature_scale), zero_sentence(formulations, self.zero)]
