@@ -18,6 +18,7 @@ from .results import TIME_LIMIT, TimeLimit, load_model, require_answers
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rahmentafel.validation.checks.comparison import Comparison
     from rahmentafel.validation.checks.limits import Limit
     from rahmentafel.validation.models.base import Candidate
 
@@ -37,20 +38,37 @@ def _shared_quantities(first: Candidate, second: Candidate) -> list[str]:
     return [name for name in _MAIN_QUANTITIES if name in shared] or shared
 
 
-def _conventions(pair: Sequence[Candidate], scale: str, grid: pd.DataFrame) -> list[str]:
+def _conventions(pair: Sequence[Candidate], scale: str, parts: Sequence[Comparison]) -> list[str]:
     """What was converted, and what was assumed."""
     from rahmentafel.validation.common.conventions import OWN, scale_sentence
     from rahmentafel.validation.models.loading import UserModel
+    from rahmentafel.validation.scoring.conversions import ConversionKind
 
     notes = [scale_sentence(pair, scale)]
     if scale != OWN and len({candidate.temperature_scale for candidate in pair}) > 1:
         silent = [c.id for c in pair if isinstance(c, UserModel) and not hasattr(c.source, "temperature_scale")]
         notes += [f"{id} has no attribute temperature_scale, so it is taken to be on ITS-90." for id in silent]
-    applied = dict.fromkeys(note for text in grid["applied"].unique() for note in text.split("; "))
-    return notes + [f"{note}." for note in applied if "zeros" in note]
+    for part in parts:
+        notes += [f"{id}: {one}." for id, one in part.conversions if one.kind is ConversionKind.REFERENCE_STATE]
+    return list(dict.fromkeys(notes))
 
 
-def _hold_to_limits(grid: pd.DataFrame, limits: Mapping[str, Limit]) -> None:
+def _uncertainty_sentences(grid: pd.DataFrame) -> list[str]:
+    """For each quantity with a stated uncertainty, how many states lie within it."""
+    from rahmentafel.validation.common.difference import UncertaintyVerdict, verdict_sentence
+
+    sentences = []
+    for (quantity, source), states in grid[grid["uncertainty_of"] != ""].groupby(
+        ["quantity", "uncertainty_of"], sort=False
+    ):
+        counts = {
+            verdict: int((states["uncertainty_verdict"] == verdict.value).sum()) for verdict in UncertaintyVerdict
+        }
+        sentences.append(verdict_sentence(str(quantity), counts, str(source)))
+    return sentences
+
+
+def _check_limits(grid: pd.DataFrame, limits: Mapping[str, Limit]) -> None:
     from rahmentafel.validation.checks.limits import breaches
 
     faults, unlimited, states = [], [], 0
@@ -83,12 +101,12 @@ def compare(
     fluid: Fluid = None,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
-    """Compare two formulations on a grid of states."""
+    """Compare two formulations on a grid of states: the first minus the reference."""
     import pandas as pd
 
     from rahmentafel import validation
     from rahmentafel.validation.charts import check_plot_path
-    from rahmentafel.validation.checks.comparison import readable_comparison
+    from rahmentafel.validation.checks.comparison import compare_candidates, readable_comparison
     from rahmentafel.validation.checks.limits import parse_limits
     from rahmentafel.validation.common.conventions import find_scale
 
@@ -103,22 +121,26 @@ def compare(
     with progress("Comparing") as report:
         for done, name in enumerate(names):
             report(name, done / len(names))
-            parts.append(validation.compare(first, second, name, temperature_scale=scale))
-    grid = pd.concat(parts, ignore_index=True)
+            parts.append(compare_candidates(first, second, name, scale))
+    grid = pd.concat([part.grid for part in parts], ignore_index=True)
     for candidate, column in ((first, "computed"), (second, "value")):
         require_answers(candidate, grid.assign(outcome=grid["outcome"].mask(grid[column].notna(), "scored")))
 
-    notes = _conventions((first, second), scale, grid)
+    notes = _conventions((first, second), scale, parts) + _uncertainty_sentences(grid)
     if format is Format.table:
         print_table(readable_comparison(validation.comparison_summary(grid)), f"{first.id} minus {second.id}")
-        print("\n".join([*notes, "The grid is densest at the critical point; the means are weighted by area."]))
+        print(
+            "\n".join(
+                [*notes, "The grid is densest at the critical point. Means are weighted by area; counts are not."]
+            )
+        )
     else:
         print_data(grid, format)
         say("\n".join(notes))
     if plot is not None:
         validation.save_plot(validation.plot_deviations(grid, units), plot)
     if limits:
-        _hold_to_limits(grid, limits)
+        _check_limits(grid, limits)
 
 
 def _check_sentence(checks: pd.DataFrame) -> str:

@@ -15,7 +15,7 @@ OUR_LIMIT = 1e-3
 _AT_A_BOUNDARY = {"density": 0.05, "cp": 1.0}
 """The "Prague values" of the IF97 release, its Table 43. Other quantities may jump as they do in IF97 itself."""
 _IN_REGION_3 = {"density": 2e-3, "enthalpy": 2e-3}
-"""Our room for the seams between the backward equations v(p, T). Other quantities get ten times as much."""
+"""Our room for the boundaries between the backward equations v(p, T). Other quantities get ten times as much."""
 _PLACES, _ZOOMS = 4, 5
 
 Values = Callable[[Floats, Floats], Floats]

@@ -1,4 +1,4 @@
-"""Holds a comparison to limits that a user has typed."""
+"""Checks a comparison against limits that a user has typed."""
 
 import re
 from collections.abc import Sequence
