@@ -39,8 +39,12 @@ if TYPE_CHECKING:
     from .regression.baseline import read_scores, regressions
     from .regression.verdict import Verdict, validate
     from .reports.write import write_reports
+    from .scoring.score_warnings import ScoreWarning
     from .scoring.scores import Result, run, score
     from .scoring.screening import screen
+    from .scoring.significance import Significance
+    from .scoring.table_origin import identify_table
+    from .scoring.table_verdict import TableIdentification, TableVerdict
     from .testing import assert_conforms, assert_scores
 
 __all__ = [
@@ -51,6 +55,10 @@ __all__ = [
     "ImportSummary",
     "MeasurementNote",
     "Result",
+    "ScoreWarning",
+    "Significance",
+    "TableIdentification",
+    "TableVerdict",
     "Verdict",
     "as_candidate",
     "assert_conforms",
@@ -63,6 +71,7 @@ __all__ = [
     "criteria",
     "download",
     "identify",
+    "identify_table",
     "import_collection",
     "is_collection",
     "library_survey",
@@ -118,8 +127,12 @@ _HOMES = {
     ".regression.baseline": ("read_scores", "regressions"),
     ".regression.verdict": ("Verdict", "validate"),
     ".reports.write": ("write_reports",),
+    ".scoring.score_warnings": ("ScoreWarning",),
     ".scoring.scores": ("Result", "run", "score"),
     ".scoring.screening": ("screen",),
+    ".scoring.significance": ("Significance",),
+    ".scoring.table_origin": ("identify_table",),
+    ".scoring.table_verdict": ("TableIdentification", "TableVerdict"),
     ".testing": ("assert_conforms", "assert_scores"),
 }
 """The module of each public name. It is imported when the name is first used, so that commands start quickly."""

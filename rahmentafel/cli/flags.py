@@ -13,6 +13,8 @@ _FLAGS = {
     "regions": "region",
     "formulations": "formulation",
     "from_folder": "from",
+    "ratings": "rating",
+    "weights": "weight",
 }
 """The options whose flag has another name. Those that are plural in Python are repeated on the command line."""
 _SAFE = re.compile(r"[\w.+/:-]+")
