@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 _KINDS = {
     "article": ("The articles' own figures", "printed"),
-    "ours": ("Statements in words, held to limits that we chose", "our limit"),
+    "ours": ("Statements in words, compared with limits that we chose", "our limit"),
 }
 
 
@@ -25,11 +25,10 @@ def _print_claims(claims: pd.DataFrame, title: str, heading: str) -> None:
     reproduced = claims["verdict"] == "reproduced"
     print(f"{title}: {reproduced.sum()} of {len(claims)} reproduced\n")
     for source, rows in claims.groupby("source", sort=False):
-        shown = rows[["line", "claim", "printed", "recomputed", "unit", "test", "verdict"]].copy()
-        shown["test"] = shown["test"].str.split(r" this limit,|, which is", regex=True).str[0]
+        shown = rows[["line", "claim", "printed", "recomputed", "unit", "rule", "verdict"]].copy()
         for column in ("printed", "recomputed"):
             shown[column] = shown[column].map("{:.7g}".format)
-        print_table(shown.rename(columns={"printed": heading}), str(source))
+        print_table(shown.rename(columns={"printed": heading, "rule": "test"}), str(source))
     console = Console(markup=False, highlight=False)
     for miss in claims[~reproduced].to_dict("records"):
         console.print(f"{miss['source']}, line {miss['line']}: {miss['claim']}.")

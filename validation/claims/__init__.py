@@ -17,7 +17,20 @@ _ARTICLES = {
     "meyer-pittroff-1973": carbon_dioxide.meyer_pittroff,
     "scheffler-1979": conductivity.scheffler,
 }
-_COLUMNS = ["claim", "source", "line", "printed", "recomputed", "unit", "test", "verdict", "basis", "fault", "note"]
+_COLUMNS = [
+    "claim",
+    "source",
+    "line",
+    "printed",
+    "recomputed",
+    "unit",
+    "test",
+    "verdict",
+    "basis",
+    "fault",
+    "note",
+    "rule",
+]
 
 
 def reproductions() -> pd.DataFrame:
@@ -37,6 +50,7 @@ def reproductions() -> pd.DataFrame:
         | ``test``, ``verdict`` | When the claim counts as ``reproduced``, and whether it is |
         | ``fault`` | For a miss: ``article``, ``article or transcript`` or ``article or stand-in`` |
         | ``note`` | The evidence for the fault, the reason for our limit, or the stand-in that was used |
+        | ``rule`` | The ``test`` in short |
 
     Examples:
         >>> claims = reproductions().set_index("claim")
@@ -44,7 +58,8 @@ def reproductions() -> pd.DataFrame:
         ['not reproduced', 'article']
     """
     frame = pd.DataFrame(
-        claim._asdict() | {"source": id, "basis": claim.basis, "fault": claim.fault, "note": claim.note}
+        claim._asdict()
+        | {"source": id, "basis": claim.basis, "fault": claim.fault, "note": claim.note, "rule": claim.rule}
         for id, claims in _ARTICLES.items()
         for claim in claims()
     )

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+Basis = Literal["article", "ours"]
 Fault = Literal["article", "article or transcript", "article or stand-in"]
 """Where a miss comes from. Without page images a misprint cannot be told from a misreading.
 
@@ -33,9 +34,14 @@ class Claim(NamedTuple):
     holds: bool
 
     @property
-    def basis(self) -> Literal["article", "ours"]:
+    def basis(self) -> Basis:
         """``article`` if the article prints the figure; ``ours`` if it has only words."""
-        return "ours" if self.test.endswith(_OUR_READING) else "article"
+        return "article"
+
+    @property
+    def rule(self) -> str:
+        """The ``test`` in short, for a table that says already whose limit it is."""
+        return self.test
 
     @property
     def fault(self) -> Fault | None:
@@ -49,16 +55,22 @@ class Claim(NamedTuple):
 
     def noting(self, note: str, fault: Fault | None = None) -> "Claim":
         """The claim with a note, and with the fault that explains its miss."""
-        noted = _NotedClaim(*self)
-        noted.note, noted.fault = note, fault
-        return noted
+        return _qualified(self, self.basis, self.rule, note, fault)
 
 
-class _NotedClaim(Claim):
-    """The note and the fault are attributes, not fields, so that every claim unpacks into the same seven values."""
+class _QualifiedClaim(Claim):
+    """These are attributes and not fields, so that every claim unpacks into the same seven values."""
 
+    basis: Basis = "article"
+    rule: str = ""
     fault: Fault | None = None
     note: str | None = None
+
+
+def _qualified(claim: Claim, basis: Basis, rule: str, note: str | None = None, fault: Fault | None = None) -> Claim:
+    qualified = _QualifiedClaim(*claim)
+    qualified.basis, qualified.rule, qualified.note, qualified.fault = basis, rule, note, fault
+    return qualified
 
 
 def within(claim: str, line: int, printed: float, recomputed: float, allowed: float, unit: str = "") -> Claim:
@@ -84,9 +96,11 @@ def about(claim: str, line: int, printed: float, recomputed: float, unit: str = 
 def at_most(claim: str, line: int, limit: float, recomputed: float, unit: str = "", *, ours: bool = False) -> Claim:
     """An upper limit. Where the article only has words for it, the number is ``ours``."""
     test = f"at most this limit, {_OUR_READING}" if ours else "at most"
-    return Claim(claim, line, limit, float(recomputed), unit, test, bool(recomputed <= limit))
+    limited = Claim(claim, line, limit, float(recomputed), unit, test, bool(recomputed <= limit))
+    return _qualified(limited, "ours", "at most") if ours else limited
 
 
 def occurs(claim: str, line: int, count: int) -> Claim:
     """A feature that the article describes in words, and that must be found at least once."""
-    return Claim(claim, line, 1, count, "", f"at least one, {_OUR_READING}", count >= 1)
+    found = Claim(claim, line, 1, count, "", f"at least one, {_OUR_READING}", count >= 1)
+    return _qualified(found, "ours", "at least one")

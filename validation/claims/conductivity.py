@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from rahmentafel import archive, props
-from rahmentafel.schemas.arrays import Floats, Mask
+from rahmentafel.schemas import FLUIDS
+from rahmentafel.schemas.arrays import Floats
 
 from ..scoring.scores import score
+from ..statespace.regions import NEAR_CRITICAL
 from .claim import Claim, at_most
 
 _INDUSTRIAL = "iaps-1977-industrial"
-_NEAR_PRESSURES, _NEAR_TEMPERATURES = (180e5, 300e5), (630.0, 680.0)
-"""The neighbourhood of the critical point, in Pa and K."""
+_WATER = FLUIDS["water"]
 _TOLERANCE = 2
 """In per cent: the narrowest tolerance of the skeleton table, which is our limit for "no change worth naming"."""
 
@@ -23,10 +24,6 @@ def _agreement(id: str) -> Claim:
     claim = f"Deviation of {id} from Tables 2 and 3, as a share of the tolerance (rms of {len(share)})"
     note = f"The tolerance is read as two standard deviations. {(share.abs() > 1).sum()} values lie outside theirs."
     return at_most(claim, 135, 0.5, np.sqrt((share**2).mean()), ours=True).noting(note)
-
-
-def _between(values: Floats, lowest: float, highest: float) -> Mask:
-    return (values >= lowest) & (values < highest)
 
 
 def _change_with_mit(pressure: Floats, temperature: Floats) -> Floats:
@@ -43,11 +40,15 @@ def _other_equation_of_state() -> Iterator[Claim]:
     claim = "Largest change of λ found with the MIT equation in place of IFC-67"
     pressure, temperature = np.arange(1e5, 100e6, 10e5), np.arange(275.0, 1073, 5)
     change = _change_with_mit(pressure, temperature)
-    change[np.ix_(_between(pressure, *_NEAR_PRESSURES), _between(temperature, *_NEAR_TEMPERATURES))] = np.nan
+    is_near_pressure = NEAR_CRITICAL.holds_pressure(pressure / _WATER.critical_pressure)
+    is_near_temperature = NEAR_CRITICAL.holds_temperature(temperature / _WATER.critical_temperature)
+    change[np.ix_(is_near_pressure, is_near_temperature)] = np.nan
     elsewhere = f"{claim}, on {np.isfinite(change).sum()} states away from the critical point"
     yield at_most(elsewhere, 156, _TOLERANCE, np.nanmax(change), "%", ours=True)
 
-    change = _change_with_mit(np.arange(*_NEAR_PRESSURES, 2.5e5), np.arange(*_NEAR_TEMPERATURES, 1.0))
+    lowest, highest = np.round(np.multiply(NEAR_CRITICAL.pressure, _WATER.critical_pressure), -5)
+    coldest, hottest = np.round(np.multiply(NEAR_CRITICAL.temperature, _WATER.critical_temperature))
+    change = _change_with_mit(np.arange(lowest, highest, 2.5e5), np.arange(coldest, hottest, 1.0))
     near_critical = f"{claim}, on {np.isfinite(change).sum()} near-critical states"
     note = (
         f"The article makes no exception. {(change > _TOLERANCE).sum()} states, 1 K by 2.5 bar apart, exceed the limit."
