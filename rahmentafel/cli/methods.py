@@ -1,7 +1,7 @@
 """Commands for the articles' methods: skeleton and fit."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,14 +9,21 @@ from rahmentafel.schemas import InputError, parse_value
 from rahmentafel.schemas.files import check_target
 
 from .drop import drop
-from .inputs import Columns, Decimal, Fluid, Scale, assignments, read_files
+from .inputs import Columns, Decimal, Fluid, HeaderRow, Scale, Separator, Spec, assignments, read_files
 from .output import Format, format_or_csv, print_data, print_table, say
+from .results import score_table
 from .series import parse_series
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["drop", "fit", "skeleton"]  # drop was released under this path
 
 app = typer.Typer()
 Files = Annotated[list[Path], typer.Argument(help="Files of measurements, as for 'rahmentafel score'.")]
+UseUncertainties = Annotated[
+    bool, typer.Option("--use-uncertainties", help="Weight each point by 1/u², from the uncertainties in the files.")
+]
 
 
 def _files_in(paths: list[Path]) -> list[Path]:
@@ -30,6 +37,11 @@ def _numbers(option: str, pairs: list[str] | None) -> dict[str, list[float]]:
         raise InputError(f"{option} takes NAME=NUMBER: {error}") from error
 
 
+def _mention_uncertainties(observations: "pd.DataFrame", are_used: bool) -> None:
+    if not are_used and observations["tolerance"].notna().all():
+        say("The stated uncertainties were not used as weights. --use-uncertainties uses them.")
+
+
 @app.command()
 def skeleton(
     files: Files,
@@ -39,15 +51,22 @@ def skeleton(
     saturation_temperatures: Annotated[str | None, typer.Option(help="For points on the saturation line.")] = None,
     rating: Annotated[
         list[str] | None,
-        typer.Option(metavar="SERIES=FACTOR[/CRITICAL[/SATURATION]]", help="Unless it is in the Wertungsschema."),
+        typer.Option(
+            metavar="SERIES=FACTOR[/CRITICAL[/SATURATION]]",
+            help="The rating of a series. Its weight is 1/FACTOR². May be repeated.",
+        ),
     ] = None,
-    temperature_window: str = "12.5 K",
-    pressure_window: str = "25 bar",
+    temperature_window: Annotated[str, typer.Option(help="How far a point may lie from the grid.")] = "12.5 K",
+    pressure_window: Annotated[str, typer.Option(help="Likewise, in pressure.")] = "25 bar",
     contributions: Annotated[Path | None, typer.Option(help="Write the contributing points to this file.")] = None,
     column: Columns = None,
     decimal: Decimal = None,
     temperature_scale: Scale = None,
     format: Annotated[Format, typer.Option(help="csv and json are in SI.")] = Format.table,
+    use_uncertainties: UseUncertainties = False,
+    spec: Spec = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
 ) -> None:
     """Condense rated measurements into a skeleton table.
 
@@ -62,9 +81,12 @@ def skeleton(
 
     file_format = None if contributions is None else format_or_csv(contributions, _files_in(files))
     equation = props.get(auxiliary)
-    frames = read_files(files, column, fluid=equation.fluid, decimal=decimal, temperature_scale=temperature_scale)
+    layout = {"spec": spec, "separator": separator, "header_row": header_row, "decimal": decimal}
+    observations = pd.concat(
+        read_files(files, column, fluid=equation.fluid, temperature_scale=temperature_scale, **layout)
+    )
     result = build_skeleton(
-        pd.concat(frames),
+        observations,
         equation,
         temperatures=parse_series(temperatures, "temperature"),
         pressures=parse_series(pressures, "pressure"),
@@ -72,10 +94,15 @@ def skeleton(
         ratings={name: Rating(*factors[:3]) for name, factors in _numbers("--rating", rating).items()},
         temperature_window=parse_value(temperature_window, "temperature", difference=True),
         pressure_window=parse_value(pressure_window, "pressure", difference=True),
+        use_uncertainties=use_uncertainties,
     )
     if contributions is not None:
         write_table(result.contributions, contributions, format=file_format)
-    say(f"Weights are 1/factor², which is our choice. {len(result.unused)} measurements went into no grid point.")
+    weights = (
+        "1/u². The uncertainty is that of the mean, at k = 2" if use_uncertainties else "1/factor², which is our choice"
+    )
+    say(f"Weights are {weights}. {len(result.unused)} measurements went into no grid point.")
+    _mention_uncertainties(observations, use_uncertainties)
     if format is not Format.table:
         return print_data(result.table.reset_index(), format)
     quantity = result.table["quantity"].iloc[0]
@@ -87,6 +114,9 @@ def skeleton(
         value=system.from_si(shown["value"], quantity),
         tolerance=system.from_si(shown["tolerance"], quantity, difference=True),
     )
+    if use_uncertainties:
+        uncertainty = system.from_si(result.table["uncertainty"], quantity, difference=True)
+        shown.insert(list(shown).index("n"), "uncertainty", uncertainty)
     return print_table(shown, f"{system.label(quantity)}, at °C and bar")
 
 
@@ -95,8 +125,8 @@ def fit(
     files: Files,
     out: Annotated[Path, typer.Option(help="The JSON file for the equation, which --model loads.")],
     fluid: Fluid = None,
-    density_terms: int = 12,
-    temperature_terms: int = 7,
+    density_terms: Annotated[int, typer.Option(help="The number of powers of the density.")] = 12,
+    temperature_terms: Annotated[int, typer.Option(help="The number of powers of the temperature.")] = 7,
     weight: Annotated[
         list[str] | None, typer.Option(metavar="NAME=W", help="pressure, enthalpy, cv or maxwell.")
     ] = None,
@@ -105,10 +135,16 @@ def fit(
     critical_density: str | None = None,
     critical_slope: Annotated[float | None, typer.Option(help="(T/p)·dp/dT at the critical point.")] = None,
     smooth: Annotated[int | None, typer.Option(help="First smooth along isochores, with this degree.")] = None,
-    zero: Annotated[str, typer.Option(help="The zero of the enthalpies, as for 'rahmentafel score'.")] = "unknown",
+    zero: Annotated[
+        str, typer.Option(help="The reference state of the enthalpies, as for 'rahmentafel score'.")
+    ] = "unknown",
     column: Columns = None,
     decimal: Decimal = None,
     temperature_scale: Scale = None,
+    use_uncertainties: UseUncertainties = False,
+    spec: Spec = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
 ) -> None:
     """Fit a canonical equation of state to your measurements.
 
@@ -118,8 +154,8 @@ def fit(
 
     from rahmentafel import validation
     from rahmentafel.validation.methods import fit_canonical, smooth_isochores
+    from rahmentafel.validation.methods.fit_check import check_scores
     from rahmentafel.validation.scoring.scores import distinct
-    from rahmentafel.validation.scoring.statistics import readable
 
     if out.suffix.lower() != ".json":
         raise InputError(f"--out must name a .json file, not {out}.")
@@ -128,7 +164,10 @@ def fit(
     critical = [parse_value(text, name, fluid) for name, text in typed.items() if text]
     if len(critical) not in (0, 3):
         raise InputError("Give the critical temperature, pressure and density together, or none of them.")
-    frames = read_files(files, column, fluid=fluid, zero=zero, decimal=decimal, temperature_scale=temperature_scale)
+    if use_uncertainties and smooth is not None:
+        raise InputError("Smoothed values have no uncertainties. Give --smooth or --use-uncertainties, but not both.")
+    layout = {"spec": spec, "separator": separator, "header_row": header_row, "decimal": decimal}
+    frames = read_files(files, column, fluid=fluid, zero=zero, temperature_scale=temperature_scale, **layout)
     observations = pd.concat(distinct(frames), ignore_index=True)
     equation = fit_canonical(
         observations if smooth is None else smooth_isochores(observations, smooth),
@@ -138,7 +177,12 @@ def fit(
         critical=(critical[0], critical[1], critical[2]) if critical else None,
         critical_slope=critical_slope,
         id=out.stem,
+        use_uncertainties=use_uncertainties,
     )
     scores = validation.score(equation.formulation(), observations).scores
     equation.save(out)
-    print_table(readable(scores, ["dataset", "quantity"]), f"{out}, on the data that it was fitted to")
+    print_table(score_table(scores, ["dataset", "quantity"], with_test=False), f"{out}, on the data of the fit")
+    for warning in check_scores(scores, observations):
+        say(f"Warning: {warning}")
+    if smooth is None:
+        _mention_uncertainties(observations, use_uncertainties)

@@ -79,16 +79,17 @@ def _pooled(result: Result) -> Result:
     return pooled(result)
 
 
-def _score_table(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def score_table(rows: pd.DataFrame, keys: list[str], *, with_test: bool = True) -> pd.DataFrame:
     """The scores as text, with the test of each bias, and without the columns that say nothing."""
     from rahmentafel.validation.scoring import statistics
     from rahmentafel.validation.scoring.significance import LEVEL
 
-    table, records = statistics.readable(rows, keys), rows.to_dict("records")
-    marks = ["!" if statistics.bias_p_value(row) < LEVEL else " " for row in records]
-    errors = [statistics.figure_text(statistics.leading_figure(row, "bias_se")) for row in records]
-    table["Bias"] += marks
-    table.insert(list(table).index("Bias") + 1, "±", errors)
+    table = statistics.readable(rows, keys)
+    if with_test:
+        records = rows.to_dict("records")
+        errors = [statistics.figure_text(statistics.leading_figure(row, "bias_se")) for row in records]
+        table["Bias"] += ["!" if statistics.bias_p_value(row) < LEVEL else " " for row in records]
+        table.insert(list(table).index("Bias") + 1, "±", errors)
     table.insert(list(table).index("Failed"), "Extrapolated", rows["n_extrapolated"].astype(str).to_numpy())
     optional = [statistics.OUT_OF_RANGE, "Extrapolated", "Failed", statistics.IN_TOLERANCE, statistics.IN_UNCERTAINTY]
     empty = [name for name in (*optional, "RMS/u") if name in table and table[name].isin(["0", "–"]).all()]
@@ -115,7 +116,7 @@ def print_scores(result: Result, by: Breakdown | None, *, significance: bool = F
     if tried["n_extrapolated"].any():
         footnotes.append("Extrapolated points lie outside the formulation's range. They are included in n.")
     for (dataset, quantity), rows in tried.groupby(["dataset", "quantity"], sort=False):
-        print_table(_score_table(rows, ["formulation", *([by.value] if by else [])]), f"{dataset}: {quantity}")
+        print_table(score_table(rows, ["formulation", *([by.value] if by else [])]), f"{dataset}: {quantity}")
         if test := tests.get((str(dataset), str(quantity))):
             print_text(f"{test}\n")
     print(tally(result.scores), "Deviations are formulation minus data.", *footnotes, sep="\n")

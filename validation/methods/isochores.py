@@ -6,10 +6,12 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from rahmentafel.schemas import InputError
-from rahmentafel.schemas.arrays import as_floats
+from rahmentafel.schemas.arrays import Mask, as_floats
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
 from ..common.observations import column, complete
+
+_FITTED = ("pressure", "enthalpy", "cv")
 
 
 def coexisting_states(data: pd.DataFrame) -> pd.DataFrame:
@@ -37,9 +39,18 @@ def by_density(data: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def enters_fit(data: pd.DataFrame) -> Mask:
+    """The rows that a fit uses. A vapour pressure and the saturated densities count only together."""
+    is_saturated = data["boundary"] == "saturation"
+    is_of_line = is_saturated & data["quantity"].isin(["vapour_pressure", "density"])
+    is_complete = data["temperature"].isin(coexisting_states(data)["temperature"])
+    return np.asarray(by_density(data)["quantity"].isin(_FITTED) | (is_of_line & is_complete))
+
+
 def fit_points(data: pd.DataFrame, coexistence: pd.DataFrame) -> pd.DataFrame:
     """The pressures, enthalpies and heat capacities, each at its density, with the saturated states among them."""
-    points = by_density(data).query("quantity in ['pressure', 'enthalpy', 'cv']")
+    points = by_density(data)
+    points = points[points["quantity"].isin(_FITTED)]
     if len(lacking := points[points["density"].isna()]):
         what = f"{lacking['quantity'].iloc[0]} in row {lacking['line'].iloc[0]}"
         raise InputError(f"The fit needs the density of each state, but the {what} has none.")
@@ -81,7 +92,8 @@ def smooth_isochores(
         T = column(rows, "temperature")
         if (count := np.unique(T).size) <= degree:
             raise InputError(
-                f"The {quantity} at {density:g} kg/m³ has {count} temperatures: too few for degree {degree}."
+                f"The {quantity} at {density:g} kg/m³ has {count} temperatures: too few for degree {degree}. "
+                "An isochore needs more temperatures than the degree."
             )
         wanted = np.unique(T if temperatures is None else as_floats(temperatures, "temperatures"))
         wanted = wanted[(wanted >= T.min()) & (wanted <= T.max())]

@@ -16,13 +16,16 @@ from rahmentafel import archive, props
 from rahmentafel.props import Formulation
 from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.schemas.arrays import Floats, Mask, as_floats
-from rahmentafel.schemas.vocabulary import USABLE_STATUSES
+from rahmentafel.schemas.settings import Setting
+from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, USABLE_STATUSES
 
 from ..common.observations import column, complete
 from ..models.formulation import FormulationCandidate
 from ..scoring.prediction import predict
 from ..statespace.regions import regions
+from .stated_uncertainty import combined_uncertainties, require_uncertainties
 
+_MOST_NAMED = 20
 REJECTED = 100
 UNRATED_FACTOR = 2
 """Stands in for the factor 0 of series that came after the rating: the class of most recent work in the table."""
@@ -59,7 +62,7 @@ class SkeletonTable:
 
 
 def archived_ratings() -> dict[str, Rating]:
-    """Load the Wertungsschema of scheffler-1979.
+    """Load the rating scheme (Wertungsschema) of scheffler-1979.
 
     Returns:
         The rating of each series, by its reference number.
@@ -75,13 +78,17 @@ def archived_ratings() -> dict[str, Rating]:
     return ratings
 
 
-def _factors(data: pd.DataFrame, ratings: Mapping[Any, Rating | float] | None) -> Floats:
+def _factors(data: pd.DataFrame, ratings: Mapping[Any, Rating | float] | None, *, required: bool) -> Floats:
+    """The factor of each measurement. Unless ratings are ``required``, a series without one has NaN."""
     own = {str(key): x if isinstance(x, Rating) else Rating(x) for key, x in (ratings or {}).items()}
     known = archived_ratings() | own
-    if unrated := sorted(set(data["origin"]) - set(known)):
+    unrated = sorted(set(data["origin"]) - set(known))
+    if unrated and required:
+        by_uncertainty = f" Or pass {Setting('use_uncertainties', True)}." if data["tolerance"].notna().all() else ""
         raise InputError(
-            f"No rating for the series {', '.join(map(repr, unrated[:5]))}. Give each origin a factor, or use a "
-            "reference number of the Wertungsschema as the origin."
+            f"These series have no rating: {', '.join(map(repr, unrated[:_MOST_NAMED]))}. Give each a factor, as in "
+            f"{Setting('ratings', dict.fromkeys(unrated[:_MOST_NAMED], 1))}; its weight is 1/factor². A series that "
+            f"is named by its number in the rating scheme of 1979 (Wertungsschema) needs none.{by_uncertainty}"
         )
     factors = data["origin"].map({key: x.factor for key, x in known.items()})
     places = {
@@ -140,12 +147,33 @@ def _weighted(values: Floats, weights: Floats) -> dict[str, float]:
     return {"value": mean, "tolerance": float(spread)}
 
 
-def _carried(near: pd.DataFrame, point: Mapping[Any, Any]) -> Floats:
-    """The measurements as they would read at the grid point."""
-    value, auxiliary = column(near, "value"), column(near, "auxiliary")
+def _carried(near: pd.DataFrame, point: Mapping[Any, Any]) -> tuple[Floats, Floats]:
+    """The measurements as they would read at the grid point, and their uncertainties there."""
+    value, auxiliary, uncertainty = (column(near, name) for name in ("value", "auxiliary", "uncertainty"))
     if QUANTITIES[point["quantity"]].positive:
-        return np.asarray(value * point["auxiliary"] / auxiliary)
-    return np.asarray(value + point["auxiliary"] - auxiliary)
+        ratio = point["auxiliary"] / auxiliary
+        return value * ratio, uncertainty * ratio
+    return value + point["auxiliary"] - auxiliary, uncertainty
+
+
+def _uncertainty_of_mean(shares: Floats, series: "pd.Series[str]") -> float:
+    """From weight times uncertainty of each point. The points of a series share their errors, and so add directly."""
+    by_series = np.bincount(pd.factorize(series)[0], shares)
+    return float(np.sqrt(by_series @ by_series)) if shares.size else np.nan
+
+
+def _neighbours(
+    auxiliary: Formulation, point: Mapping[Any, Any], data: pd.DataFrame, windows: tuple[float, float]
+) -> pd.DataFrame:
+    """The measurements that count at a grid point. Rejected series count only where there is nothing else."""
+    near = data[
+        (np.abs(data["temperature"] - point["temperature"]) <= windows[0])
+        & (np.abs(data["pressure"] - point["pressure"]) <= windows[1])
+        & np.isfinite(data["auxiliary"] + point["auxiliary"])
+    ]
+    near = near[_same_side(auxiliary, point, near)]
+    accepted = near[near["factor"] != REJECTED]
+    return accepted if len(accepted) else near
 
 
 def _usable(observations: pd.DataFrame, auxiliary: Formulation) -> pd.DataFrame:
@@ -158,7 +186,9 @@ def _usable(observations: pd.DataFrame, auxiliary: Formulation) -> pd.DataFrame:
     quantity, fluid = data["quantity"].iloc[0], data["fluid"].iloc[0]
     if fluid != auxiliary.fluid or quantity not in auxiliary.quantities:
         raise InputError(f"The auxiliary formulation {auxiliary.id} does not give the {quantity} of {fluid}.")
-    if quantity in ("pressure", "vapour_pressure", "second_virial"):
+    if data["zero"].nunique() > 1:
+        raise InputError(f"A skeleton table needs values on one reference state, not on {list(data['zero'].unique())}.")
+    if quantity in ("pressure", *OF_TEMPERATURE_ALONE):
         raise InputError(f"A grid of pressure and temperature cannot hold the quantity {quantity}.")
     return data
 
@@ -173,6 +203,7 @@ def build_skeleton(
     ratings: Mapping[Any, Rating | float] | None = None,
     temperature_window: float = 12.5,
     pressure_window: float = 2.5e6,
+    use_uncertainties: bool = False,
 ) -> SkeletonTable:
     """Carry measurements of one quantity to the grid points within the windows, and average them there.
 
@@ -190,12 +221,15 @@ def build_skeleton(
         ratings: A `Rating` or a factor for each series that is not in the Wertungsschema.
         temperature_window: How far from a grid point a measurement may lie, in K.
         pressure_window: Likewise, in Pa.
+        use_uncertainties: Weight each point by 1/u², where u is its combined uncertainty. No rating is needed then.
+            The table gains the column ``uncertainty``: that of the mean, at k = 2.
 
     Returns:
         The table in SI, the measurements behind each value, and those that went into none.
 
     Raises:
-        InputError: The measurements are of several kinds, a series has no rating, or the grid is empty.
+        InputError: The measurements are of several kinds, a series has no rating, a point has no uncertainty
+            though they are to be used, or the grid is empty.
 
     Examples:
         >>> measured = pd.DataFrame({"temperature": [319.15, 328.15], "value": [0.637, 0.6465], "pressure": 1e5})
@@ -210,27 +244,28 @@ def build_skeleton(
     quantity = data["quantity"].iloc[0]
     if not (temperature_window > 0 and pressure_window > 0):
         raise InputError("The windows of temperature and pressure must be above zero.")
-    data = _place(equation, data, quantity).assign(factor=_factors(data, ratings))
+    data = data.assign(uncertainty=combined_uncertainties(equation, data) if use_uncertainties else np.nan)
+    if use_uncertainties:
+        require_uncertainties(data)
+    data = _place(equation, data, quantity).assign(factor=_factors(data, ratings, required=not use_uncertainties))
     grid = _place(equation, _grid(data, temperatures, pressures, saturation_temperatures), quantity)
 
     rows, parts = [], []
     for number, point in enumerate(grid.to_dict("records")):
-        near = data[
-            (np.abs(data["temperature"] - point["temperature"]) <= temperature_window)
-            & (np.abs(data["pressure"] - point["pressure"]) <= pressure_window)
-            & np.isfinite(data["auxiliary"] + point["auxiliary"])
-        ]
-        near = near[_same_side(equation, point, near)]
-        if (near["factor"] < REJECTED).any():
-            near = near[near["factor"] < REJECTED]
-        carried = _carried(near, point)
-        weights = column(near, "factor") ** -2.0
+        near = _neighbours(equation, point, data, (temperature_window, pressure_window))
+        carried, uncertainty = _carried(near, point)
+        weights = (uncertainty if use_uncertainties else column(near, "factor")) ** -2.0
         weights /= weights.sum()
         row = {name: point[name] for name in ("temperature", "pressure", "phase", "boundary", "quantity")}
         row |= {"n": len(near), "series": near["origin"].nunique(), "only_rejected": (near["factor"] == REJECTED).any()}
-        rows.append(row | _weighted(carried, weights))
-        shown = ["origin", "source", "line", "temperature", "pressure", "value", "factor"]
-        parts.append(near[shown].assign(grid_point=number, carried=carried, weight=weights))
+        row |= _weighted(carried, weights)
+        part = near[["origin", "source", "line", "temperature", "pressure", "value", "factor"]]
+        part = part.assign(grid_point=number, carried=carried, weight=weights)
+        if use_uncertainties:
+            row["uncertainty"] = _uncertainty_of_mean(weights * uncertainty, near["origin"])
+            part["uncertainty"] = uncertainty
+        rows.append(row)
+        parts.append(part)
     contributions = pd.concat(parts).rename_axis("observation")
-    unused = data.drop(index=contributions.index, columns=["liquid", "auxiliary"])
+    unused = data.drop(index=contributions.index, columns=["liquid", "auxiliary", "uncertainty"])
     return SkeletonTable(pd.DataFrame(rows).rename_axis("grid_point"), contributions.reset_index(), unused)
