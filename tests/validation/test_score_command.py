@@ -40,3 +40,22 @@ def test_the_input_is_never_overwritten(score, tmp_path):
 def test_the_deviations_can_be_drawn(score, tmp_path):
     score("--plot", tmp_path / "deviations.svg", "--plot-units", "us")
     assert "°F" in (tmp_path / "deviations.svg").read_text(encoding="utf-8")
+
+
+def test_the_options_of_the_plot_reach_it_and_need_one(score, tmp_path):
+    choices = [
+        "--plot-series",
+        "isobars",
+        "--plot-sign",
+        "data-equation",
+        "--plot-range",
+        "-1 7",
+        "--plot-title",
+        "Figure 3",
+    ]
+    score("--plot", tmp_path / "deviations.svg", "--plot-label", "10 bar=Run A", *choices)
+    drawn = (tmp_path / "deviations.svg").read_text(encoding="utf-8")
+    assert all(text in drawn for text in ("Figure 3", "Run A", "data − equation", "from −1 to 7"))
+    for refused in (choices, ["--plot", tmp_path / "plot.svg", "--plot-range", "wide"]):
+        with pytest.raises(InputError, match="--plot"):
+            score(*refused)

@@ -56,8 +56,10 @@ def test_zeros_are_aligned(quantity, key, limit):
     data = observed(
         fluid="co2", quantity=quantity, temperature=T, pressure=5e6, value=PropsSI(key, "T", T, "P", 5e6, "CO2")
     )
-    row = validation.score("meyer-pittroff-1973", data).scores.iloc[0]
-    assert row["max_absolute"] < limit and "align the zeros" in row["applied"]
+    result = validation.score("meyer-pittroff-1973", data)
+    (conversions,) = result.conversions.values()
+    assert result.scores["max_absolute"].item() < limit and conversions[-1].kind == "reference_state"
+    assert result.scores["applied"].item() == "; ".join(map(str, conversions))
     shifted = validation.score(lambda p, T: PropsSI(key, "T", T, "P", p, "CO2") - 5e5, data)
     assert shifted.scores["max_absolute"].iloc[0] < 1e-3
 

@@ -55,9 +55,9 @@ class Conversion:
             case ConversionKind.DOUGLAS:
                 return BY_DOUGLAS
             case ConversionKind.ASSUMED_REFERENCE_STATE:
-                return "the data is taken to have the zero of today's standard"
+                return "the data is taken to have the reference state of today's standard"
             case ConversionKind.REFERENCE_STATE:
-                return f"{self._amount()} added to align the zeros"
+                return f"{self._amount()} added to align the reference states"
             case ConversionKind.DETOUR:
                 return str(self.reason)
 
