@@ -12,7 +12,7 @@ import numpy as np
 from .along_isobar import TOLERANCE
 from .anomaly import find_anomaly
 from .guess import temperature_guess_one
-from .model import SLACK, Model, Point
+from .model import SLACK, Model, Point, Points
 from .newton_one import newton_one
 from .one import One, in_range, mix_one, saturated_sides
 from .roots import solve_one
@@ -204,7 +204,11 @@ def _may_have_a_colder_twin(model: Model, point: Point) -> bool:
     anomaly = find_anomaly(model)
     if anomaly is None or temperature > 2 * anomaly.warmest - anomaly.coldest:
         return False
-    return not model.at_pressure_one(pressure, anomaly.coldest, True)[2] > density * (1 + _CLEAR)
+    # The search for a twin starts at the melting line, or at the last of these temperatures before it.
+    colder = np.linspace(anomaly.coldest, anomaly.warmest, 20)
+    isobar = Points(colder, np.full(20, pressure), np.full(20, density), np.zeros(20, np.uint8))
+    start = float(colder[model.range.cuts(isobar)].max(initial=anomaly.coldest))
+    return not model.at_pressure_one(pressure, start, True)[2] > density * (1 + _CLEAR)
 
 
 def _from_temperature_entropy(model: Model, temperature: float, entropy: float) -> One | None:

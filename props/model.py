@@ -123,13 +123,13 @@ class Range:
         return self.holds_pressure(pressure) & self.holds_temperature(temperature, self.hottest(pressure))
 
     def in_box_one(self, pressure: float, temperature: float) -> bool:
-        """Without the margin for rounding."""
-        if self.ceilings and any(pressure > above and temperature > hottest for above, hottest in self.ceilings):
-            return False
-        return (
-            self.min_temperature <= temperature <= self.max_temperature
-            and self.min_pressure <= pressure <= self.max_pressure
-        )
+        """`in_box` for one state."""
+        hottest = self.max_temperature
+        for above, ceiling in self.ceilings:
+            if pressure > above * (1 + SLACK):
+                hottest = min(hottest, ceiling)
+        holds_temperature = self.min_temperature * (1 - SLACK) <= temperature <= hottest * (1 + SLACK)
+        return holds_temperature and self.min_pressure * (1 - SLACK) <= pressure <= self.max_pressure * (1 + SLACK)
 
     def cuts(self, points: Points) -> Mask:
         """Which states either rule takes out of the box."""

@@ -106,6 +106,19 @@ def mixed_states(f):
     return f.state(pressure=np.r_[hard.pressure, cold.pressure], temperature=np.r_[hard.temperature, cold.temperature])
 
 
+@pytest.mark.parametrize("id", ["ifc-1967", "haar-1984", "iapws-1995", "iapws-if97"])
+def test_floats_leave_ambiguous_cold_water_to_the_arrays(id):
+    f = props.get(id)
+    cold = f.state(pressure=np.repeat([1e5, 5e6], 13), temperature=np.tile(np.linspace(273.2, 285.2, 13), 2))
+    for pair in (("pressure", "density"), ("temperature", "entropy")):
+        inputs = {name: getattr(cold, name) for name in pair}
+        in_floats = np.array(
+            [flash_one(f.model, pair, *x, None) is not None for x in zip(*inputs.values(), strict=True)]
+        )
+        ambiguous = f.state(**inputs).status == "ambiguous"
+        assert ambiguous.any() and not in_floats[ambiguous].any() and in_floats[cold.temperature > 283].all()
+
+
 def test_the_volume_may_stand_for_the_density():
     steam = IFC.state(pressure=1e6, temperature=600)
     for other in ("pressure", "temperature", "internal_energy"):
