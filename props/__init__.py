@@ -72,7 +72,7 @@ def get(id: str) -> Formulation:
 
 
 def catalog(fluid: str | None = None) -> pd.DataFrame:
-    """One row a formulation: id, label, name, fluid, year, quantities, range, scale, zero and citation.
+    """A table of all formulations, with the quantities, range, scale, reference state and citation of each.
 
     Args:
         fluid: Any common name of water or carbon dioxide, to list only its formulations.

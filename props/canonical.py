@@ -42,7 +42,7 @@ class CanonicalEquation:
         max_pressure: In Pa.
         max_density: In kg/m³.
         temperature_scale: One of ``schemas.SCALES``.
-        zero: A key of ``schemas.ZEROS``.
+        zero: The reference state, a key of ``schemas.ZEROS``.
         enthalpy_offset: In J/kg, added to the ideal gas to reach that zero.
         entropy_offset: In J/(kg K), likewise.
     """

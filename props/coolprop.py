@@ -27,7 +27,7 @@ def from_coolprop(backend: str, fluid: str) -> Formulation:
         fluid: Any common name of water or carbon dioxide, such as ``R718`` or ``CO2``.
 
     Returns:
-        A formulation whose zero is CoolProp's current reference state.
+        A formulation with CoolProp's current reference state.
 
     Raises:
         InputError: CoolProp cannot make the back end, or it is one of those that interpolate in tables.

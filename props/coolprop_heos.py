@@ -1,7 +1,7 @@
-"""A reference equation in CoolProp's HEOS back end, held to the zero that its standard states.
+"""A reference equation in CoolProp's HEOS back end, with the reference state that its standard states.
 
 CoolProp's reference state is global to the process, and any code can move it. So we never rely on it: each evaluation
-measures where the stated zero lies, and the user's setting is left alone.
+measures where the stated one lies, and the user's setting is left alone.
 """
 
 import math
@@ -67,7 +67,7 @@ class ReferenceModel(CoolPropModel):
 
     @cached_property
     def _anchor(self) -> tuple[Points, dict[str, float]]:
-        """The state at which the zero is stated, and its enthalpy, internal energy and entropy."""
+        """The state that defines the reference, and its enthalpy, internal energy and entropy."""
         zero = self.zero
         temperature = np.array([zero.temperature])
         pressure, density = self._call(["P", "Dmass"], "T", temperature, "Q", 0.0)

@@ -27,7 +27,7 @@ def explain(formulation: Solvable, status: str, given: Mapping[str, float], opti
         name = next((name for name, value in given.items() if not is_physical(name, np.array(value))), "density")
         return f"{values} is not a physical state: {name} must be {_physical_values(name)}."
     if status == "ambiguous" and given.keys() == {"pressure", "temperature"}:
-        return f"{values} is on the saturation line and so ambiguous. Give the phase: liquid or vapour."
+        return f"{values} is ambiguous, as it lies on the saturation line. Give the phase: liquid or vapour."
     if status == "ambiguous":
         return f"{values} is ambiguous: two states fit, as cold water contracts on heating. Give another pair."
     if status == "not_converged":
@@ -64,7 +64,7 @@ def _limit_passed(formulation: Solvable, given: dict[str, float], phase: str | N
 
 
 def _left_out(formulation: Solvable) -> str:
-    return f"It lies in a part that the range of {formulation.id} leaves out: {formulation.model.range.detail}."
+    return f"The range of {formulation.id} has this further limit: {formulation.model.range.detail}."
 
 
 def _beyond_saturation(formulation: Solvable, given: dict[str, float]) -> str:

@@ -51,12 +51,12 @@ class Formulation(Picklable):
     citation: str
     model: Model
     quantities: tuple[str, ...]
-    """What it gives, and is scored on."""
+    """The quantities that it gives, and on which it is scored."""
     temperature_scale: str
     scale_basis: str = "inferred"
     """Whether the source prints the scale, or it is inferred from the date."""
     zero: str
-    """A key of ``schemas.ZEROS``."""
+    """The reference state of enthalpy and entropy: a key of ``schemas.ZEROS``."""
     zero_basis: str = "printed"
     equation_of_state: Formulation | None = None
     """For a transport equation, the formulation that supplies its densities."""
@@ -256,7 +256,7 @@ class Formulation(Picklable):
             internal_energy: In J/kg; with density.
             phase: ``liquid`` or ``vapour``, to pick the branch for a pressure and temperature.
             temperature_scale: That of the temperatures given and returned; by default the formulation's own.
-            extrapolate: Whether to lift the range.
+            extrapolate: Whether to calculate outside the range of validity too.
             **unknown: Refused, with the list of pairs.
 
         Returns:
@@ -370,7 +370,7 @@ class Formulation(Picklable):
             B in m³/kg, in the shape of the temperature; NaN outside its range.
 
         Raises:
-            InputError: The formulation does not give it, or not at a single temperature that was asked for.
+            InputError: The formulation does not give it, or not at the single temperature that was given.
 
         Examples:
             >>> from rahmentafel import props

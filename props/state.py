@@ -1,4 +1,4 @@
-"""The result of a call: solved states whose other properties are computed when first asked for."""
+"""The result of a call: solved states whose other properties are computed when they are first read."""
 
 from __future__ import annotations
 
@@ -269,11 +269,12 @@ class State(Generic[Values]):
         return self._shaped(_PHASE_NAMES[codes])
 
     def to_frame(self, quantities: Sequence[str] | None = None) -> pd.DataFrame:
-        """The states as a table in SI: one row a point, in C order, with the index of any Series among the inputs.
+        """The states as a table in SI, with a row for each point in C order, and the index of any Series input.
 
         Args:
             quantities: The columns besides temperature, pressure, quality, phase and status. By default all that the
-                formulation gives.
+                formulation gives. The eight quantities from ``isobaric_expansivity`` to ``prandtl`` then follow
+                ``status``.
 
         Examples:
             >>> import pandas as pd

@@ -1,7 +1,7 @@
 """Compound units, taken apart into symbols and exponents and checked by their dimension.
 
 People leave out the slash (``kJ_kgK``) and the brackets (``W/m*K``), so an exponent's sign may be open. It is then the
-one that gives the dimension asked for. A sign that is written is never overruled.
+one that gives the required dimension. A sign that is written is never overruled.
 """
 
 import itertools

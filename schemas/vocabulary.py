@@ -1,4 +1,4 @@
-"""The names that serve as keyword arguments, state attributes and column values."""
+"""The names that are used as keyword arguments, state attributes and column values."""
 
 import re
 import unicodedata

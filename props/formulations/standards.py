@@ -106,7 +106,7 @@ IAPWS_IF97 = Formulation(
             273.15,
             2273.15,
             100e6,
-            "above 1073.15 K up to 50 MPa; from 611.2127 Pa, below which CoolProp's back end does not answer",
+            "above 1073.15 K up to 50 MPa; from 611.2127 Pa, below which CoolProp gives no values",
             min_pressure=611.212677444,  # the vapour pressure at 0 °C
             ceilings=((50e6, 1073.15),),
         ),

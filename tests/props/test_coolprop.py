@@ -88,3 +88,15 @@ def test_span_wagner_with_the_printed_constants_is_the_same_reduced_equation():
     )
     ice_point = [f.saturation(temperature=273.15).liquid.enthalpy for f in (printed, molar)]
     assert ice_point == pytest.approx([200e3, 200e3], abs=1e-5)
+
+
+def test_a_cubic_back_end_takes_every_pair_in_a_single_call():
+    f = props.from_coolprop("PR", "CO2")
+    for start in (
+        f.state(pressure=1e6, temperature=350),
+        f.state(pressure=1e7, temperature=260),
+        f.state(temperature=260, quality=0.4),
+    ):
+        for pair in (("temperature", "density"), ("enthalpy", "entropy"), ("density", "internal_energy")):
+            back = f.state(**{name: getattr(start, name) for name in pair})
+            assert (back.pressure, back.temperature) == pytest.approx((start.pressure, start.temperature), rel=1e-6)

@@ -182,3 +182,18 @@ def test_differences_that_make_no_sense_are_refused():
     for arguments in ((one, other, "isobaric"), (one, old), (one, other, "isothermal")):
         with pytest.raises(InputError):
             props.enthalpy_difference_uncertainty(*arguments)
+
+
+@pytest.mark.parametrize("quantity", ["density", "enthalpy", "cp", "speed_of_sound"])
+def test_if97_lies_within_its_own_uncertainty_of_iapws_95(quantity):
+    """The release made its maps to include this deviation, so a misread label or area is likely to show here."""
+    inputs = {"pressure": np.geomspace(1e3, 1e8, 31)[:, None], "temperature": np.linspace(274, 1270, 61)}
+    industrial, scientific = IF97.state(**inputs), SCIENTIFIC.state(**inputs)
+    share = np.abs(getattr(industrial, quantity) - getattr(scientific, quantity)) / industrial.uncertainty(quantity)
+    assert np.isfinite(share).mean() > 0.9
+    beyond = [
+        (round(T), round(p / 1e6, 1))
+        for T, p in zip(industrial.temperature[share > 1], industrial.pressure[share > 1], strict=True)
+    ]
+    # The caption ends the critical region at 30 MPa, but Fig. 4 draws it a little higher, over this state.
+    assert beyond == ([(672, 31.6)] if quantity == "cp" else [])

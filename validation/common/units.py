@@ -88,7 +88,7 @@ class UnitSystem:
         return f"{name} ({self.unit(quantity)})" if self.unit(quantity) else name
 
     def heading(self, quantity: str, name: str | None = None, *, difference: bool = False) -> str:
-        """The heading of a column, such as ``temperature [degC]``. It is ASCII, which Excel reads rightly in CSV."""
+        """The heading of a column, such as ``temperature [degC]``. It is ASCII, which Excel reads correctly in CSV."""
         printed = self.difference_unit(quantity) if difference else self.unit(quantity)
         unit = printed.translate(_ASCII).replace(" deg", " ").replace("degF/", "F/")
         return f"{name or quantity} [{unit}]" if unit else name or quantity
