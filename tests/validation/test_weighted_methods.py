@@ -66,8 +66,8 @@ def test_the_advice_on_ratings_can_be_followed(cli):
     assert weighted.status == 0 and "uncertainty" in weighted.out
 
 
-def gas(size=12, densest=750):
-    states = CO2.state(temperature=np.linspace(305, 400, size)[:, None], density=np.linspace(10, densest, size))
+def gas(size=12, coldest=305, densest=750):
+    states = CO2.state(temperature=np.linspace(coldest, 400, size)[:, None], density=np.linspace(10, densest, size))
     values = states.to_frame(["density"])[["temperature", "density", "pressure"]]
     return values.rename(columns={"pressure": "value"}).assign(fluid="co2", quantity="pressure")
 
@@ -133,4 +133,4 @@ def test_the_advice_of_a_fit_can_be_followed_and_a_poor_fit_is_warned_of(cli, si
 def test_a_surface_on_which_no_state_can_be_computed_is_refused():
     """This data ends at the critical density, and leaves the surface unstable beyond it."""
     with pytest.raises(InputError, match="no critical point"):
-        methods.fit_canonical(gas(densest=500), **FEW_TERMS)
+        methods.fit_canonical(gas(coldest=310, densest=500), **FEW_TERMS)
