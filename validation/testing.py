@@ -19,13 +19,13 @@ def assert_conforms(model: Any, to: str | Formulation, **options: Any) -> Confor
     Args:
         model: A function or an object in SI, or anything else that `conform` takes.
         to: A formulation or its id.
-        **options: Those of `conform`, such as ``tolerance``, ``quantities`` and ``regions``.
+        **options: Those of `conform`, such as ``known``, ``tolerance``, ``quantities`` and ``regions``.
 
     Returns:
         The result, with what was not tested.
 
     Raises:
-        AssertionError: With the whole report, if an answer is wrong or missing.
+        AssertionError: With the whole report, if an answer is wrong or missing and is no known deviation.
 
     Examples:
         >>> assert_conforms("library:pytough", "ifc-1967", quantities="density", states=200).passed

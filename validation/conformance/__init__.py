@@ -4,7 +4,7 @@ from .identification import Identification, identify
 from .report import write_conformance
 from .result import Conformance, Finding
 from .run import conform
-from .state_files import write_states
+from .state_files import write_driver, write_states
 from .survey import library_survey
 
 __all__ = [
@@ -15,5 +15,6 @@ __all__ = [
     "identify",
     "library_survey",
     "write_conformance",
+    "write_driver",
     "write_states",
 ]

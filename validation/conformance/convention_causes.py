@@ -1,20 +1,21 @@
-"""Recognises what spoils most answers of a function: a unit, a zero, a temperature scale, another edition."""
+"""Finds what is wrong with most answers of a function: a unit, a reference state, a scale, another formulation."""
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 
-from rahmentafel.props import Formulation
 from rahmentafel.schemas import QUANTITIES, from_si
-from rahmentafel.schemas.arrays import Floats
+from rahmentafel.schemas.arrays import Floats, Indices
+from rahmentafel.schemas.settings import Setting
 
 from ..common.wrong_unit import unit_of
 from ..statespace.formulation_regions import CHECK_VALUES, CRITICAL
-from .grading import Grade, Graded
-from .matching import FOLLOWS, Match, Matchers, release_of, thinned
-from .runner import Examination
-from .state_set import NEAR
-from .subjects import Respondent
+from ..statespace.state_set import NEAR, REGION
+from .causes import Cause, CauseKind
+from .matching import FOLLOWS, Match, Matchers, thinned
+from .runner import GradedFunction, Runner
+from .subjects import Subject
 
 _INPUT_UNITS = {
     "pressure": ("Pa", "MPa", "bar", "kPa", "psia"),
@@ -23,94 +24,88 @@ _INPUT_UNITS = {
     "entropy": ("J/(kg K)", "kJ/(kg K)"),
 }
 _RECIPROCALS = {"density": "specific volume", "specific_volume": "density"}
-_CALORIC = frozenset(("enthalpy", "entropy"))
+_MOST = 0.6
+"""The share of the ordinary states that a wrong convention must make fail, and that must agree once it is undone."""
+_AGREES = 0.003
+"""Any two formulations for one fluid agree this well at most ordinary states."""
 
 
-def _share_within(values: Floats, expected: Floats | float, limit: float) -> float:
-    return float(np.mean(np.abs(values - expected) < limit * np.abs(expected)))
+def _share_agreeing(values: Floats, expected: Floats) -> float:
+    return float(np.mean(np.abs(values - expected) < _AGREES * np.abs(expected)))
 
 
-def _kinship(found: Formulation, target: Formulation, quantity: str) -> str:
-    if found.id.partition("+")[0] == target.id.partition("+")[0]:
-        return "the same equation on other densities"
-    is_todays = release_of(target, quantity) is not None and release_of(found, quantity) is None
-    if found.id != "iapws-1995" and (is_todays or (found.year or 0) < (target.year or 0)):
-        return "a superseded edition" if found.equation_of_state else "an older formulation"
-    return "another formulation"
-
-
-def other_input_units(respondent: Respondent, quantity: str, inputs: dict[str, Floats], expected: Floats) -> str | None:
-    """Ask again at a few states, as if the model took other units. If it then agrees, say which."""
-    if not respondent.can_be_asked_again:
+def other_input_units(subject: Subject, quantity: str, inputs: dict[str, Floats], expected: Floats) -> Cause | None:
+    """Call again at a few states, as if the model took other units. If it then agrees, say which."""
+    if not subject.can_be_called_again or quantity not in QUANTITIES:
         return None
     few, expected = {name: values[::4] for name, values in inputs.items()}, expected[::4]
-    names, fluid = [name for name in inputs if name in _INPUT_UNITS], respondent.fluid
+    names, fluid = [name for name in inputs if name in _INPUT_UNITS], subject.fluid
     for choice in list(product(*(_INPUT_UNITS[name] for name in names)))[1:]:
         units = dict(zip(names, choice, strict=True))
         converted = {name: from_si(few[name], unit, name) for name, unit in units.items()}
-        values = respondent.ask(quantity, np.zeros(0, np.intp), few | converted).values
+        values = subject.ask(quantity, np.zeros(0, np.intp), few | converted).values
         unit = unit_of(quantity, values, expected, fluid)
-        if _share_within(values, from_si(expected, unit, quantity, fluid) if unit else expected, 0.003) > 0.6:
+        if _share_agreeing(values, from_si(expected, unit, quantity, fluid) if unit else expected) > _MOST:
             taken = " and ".join(f"{name} in {unit}" for name, unit in units.items())
-            return f"It takes {taken}{f', and answers in {unit}' if unit else ''}. Wrap it so that it speaks SI."
+            return Cause(CauseKind.INPUT_UNITS, f"{taken}, and answers in {unit}" if unit else taken)
     return None
 
 
 class ConventionCauses:
     """Looks at a few dozen ordinary states of each function."""
 
-    def __init__(self, examination: Examination, graded: list[Graded]) -> None:
-        self.examination, self.graded = examination, graded
-        self.formulation = examination.yardstick.formulation
+    def __init__(self, runner: Runner) -> None:
+        self.runner, self.formulation = runner, runner.reference.formulation
         self._matchers = Matchers(self.formulation.fluid)
 
-    def of(self, graded: Graded) -> str | None:
-        """The cause, if most answers fail and it is a known one."""
-        states, at = self.examination.yardstick.states, graded.numbers
+    def _sample(self, function: GradedFunction) -> Indices:
+        """Some ordinary states; none unless most of them fail."""
+        states, at = self.runner.reference.states, function.numbers
         easy = (states.distance[at] > NEAR) & ~states.on_limit[at]
         ordinary = np.flatnonzero(easy & ~np.isin(states.region[at], (CHECK_VALUES, CRITICAL)))
-        if ordinary.size == 0 or np.mean(graded.grades[ordinary] > Grade.PERMITTED) < 0.6:
-            return None
-        sample = ordinary[thinned(ordinary.size)]
-        inputs = {name: values[sample] for name, values in graded.inputs.items()}
-        quantity, values, expected = graded.quantity, graded.answers.values[sample], graded.expected[sample]
-        if unit := unit_of(quantity, values, expected, self.formulation.fluid):
-            return f"The values are in {unit}, not in {QUANTITIES[quantity].unit}."
-        if quantity in _RECIPROCALS and _share_within(values, 1 / expected, 0.01) > 0.5:
-            return f"The values are those of the {_RECIPROCALS[quantity]}."
-        if _CALORIC & set(inputs):
-            cause = self._inherited(inputs)
-        else:
-            cause = self._another_formulation(self._matchers.at(inputs).nearest(quantity, values), quantity)
-        if cause is None and _share_within(values, expected, 0.003) < 0.5:
-            cause = other_input_units(self.examination.respondent, quantity, inputs, expected)
-        return cause or self._factor(values / expected)
+        if function.quantity in ("quality", REGION) or function.graded.failing[ordinary].sum() <= _MOST * ordinary.size:
+            return ordinary[:0]
+        return ordinary[thinned(ordinary.size)]
 
-    def _inherited(self, inputs: dict[str, Floats]) -> str | None:
-        """A backward function shares what is wrong with the forward one."""
-        forward = [x for x in self.graded if x.quantity in _CALORIC & set(inputs) and _CALORIC.isdisjoint(x.inputs)]
-        causes = ((function.quantity, self.of(function)) for function in forward)
-        return next((f"As for its {name}: {cause}" for name, cause in causes if cause), None)
-
-    def _another_formulation(self, match: Match | None, quantity: str) -> str | None:
-        if match is None or match.typical > max(FOLLOWS, self.examination.tolerance):
+    def of_inputs(self, function: GradedFunction) -> Cause | None:
+        """Other units of the inputs. They explain every failure of the function."""
+        sample = self._sample(function)
+        values, expected = function.answers.values[sample], function.expectation.values[sample]
+        if sample.size == 0 or _share_agreeing(values, expected) > 1 - _MOST or function.crashed.any():
             return None
-        found, causes = match.formulation, []
+        if unit_of(function.quantity, values, expected, self.formulation.fluid):
+            return None
+        inputs = {name: given[sample] for name, given in function.inputs.items()}
+        return other_input_units(self.runner.subject, function.quantity, inputs, expected)
+
+    def of_values(self, function: GradedFunction) -> Iterator[tuple[Cause, Floats]]:
+        """Each convention that the sample suggests, with the answers that it would give at all states."""
+        sample = self._sample(function)
+        if sample.size == 0:
+            return
+        quantity, expected, fluid = function.quantity, function.expectation.values, self.formulation.fluid
+        values = function.answers.values[sample]
+        if unit := unit_of(quantity, values, expected[sample], fluid):
+            yield Cause(CauseKind.UNIT, unit), from_si(expected, unit, quantity, fluid)
+        if quantity in _RECIPROCALS and _share_agreeing(values, 1 / expected[sample]) > _MOST:
+            yield Cause(CauseKind.RECIPROCAL, _RECIPROCALS[quantity]), 1 / expected
+        if {"enthalpy", "entropy", "internal_energy"} & set(function.inputs):
+            return
+        inputs = {name: given[sample] for name, given in function.inputs.items()}
+        match = self._matchers.at(inputs).nearest(quantity, values)
+        if match is not None and match.typical <= FOLLOWS and (cause := self._cause_of(match, quantity)):
+            everywhere = self._matchers.at(function.inputs).values(match.formulation, match.scale, quantity)
+            yield cause, everywhere + match.offset
+
+    def _cause_of(self, match: Match, quantity: str) -> Cause | None:
+        found = match.formulation
+        is_other_scale = match.scale != found.temperature_scale
+        offset = f"{match.offset:+.6g} {QUANTITIES[quantity].unit}"
         if found.id != self.formulation.id:
-            causes.append(f"It follows {found.id}, {_kinship(found, self.formulation, quantity)}.")
-        if match.scale != found.temperature_scale:
-            causes.append(f"It is on another temperature scale: it takes {match.scale}, not {found.temperature_scale}.")
-            causes.append(f'If that is meant, give the model temperature_scale = "{match.scale}".')
+            details = [f" with temperatures on {match.scale}" * is_other_scale, f", plus {offset}" * bool(match.offset)]
+            return Cause(CauseKind.FORMULATION, "".join([found.id, *details]))
+        if is_other_scale:
+            return Cause(CauseKind.TEMPERATURE_SCALE, match.scale)
         if match.offset:
-            causes.append(
-                f"It has another zero: every value is off by {match.offset:+.6g} {QUANTITIES[quantity].unit}."
-            )
-            causes.append("If that is meant, use --free-zero.")
-        return " ".join(causes) or None
-
-    def _factor(self, ratios: Floats) -> str | None:
-        factor = float(np.median(np.nan_to_num(ratios)))
-        if not factor or _share_within(ratios, factor, min(1e-3, 0.1 * abs(factor - 1))) < 0.5:
-            return None
-        suspect = "the gas constant and the molar mass" if abs(factor - 1) < 1e-3 else "the unit"
-        return f"Most values are {factor:.7g} times the standard's. Check {suspect}."
+            return Cause(CauseKind.REFERENCE_STATE, f"{offset}. If that is meant, use {Setting('free_zero', True)}")
+        return None

@@ -1,178 +1,269 @@
-"""Recognises the usual causes of a departure. Each is a suggestion: the finding stands without it."""
+"""Names the cause of a fault, where a test confirms it.
 
-from functools import cache
+Each hypothesis predicts the answers that a program with this cause would give. It is named only for the states at
+which the program gives just those. A finding without a cause is better than one with a wrong cause.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from rahmentafel.schemas.arrays import Mask
+from rahmentafel.schemas import QUANTITIES
+from rahmentafel.schemas.arrays import Floats, Mask
 
-from ..models.calling import HUNG
-from ..statespace.formulation_regions import CHECK_VALUES, CRITICAL, IF97, SATURATED, WET
-from .check_values import IF97_OF_1997, check_states
+from ..statespace.check_values import IF97_OF_1997, check_states
+from ..statespace.formulation_regions import IF97, LIQUID_LIMIT
+from ..statespace.saturation import mix
+from ..statespace.state_set import DIRECT, REGION
+from . import equations
+from .boundaries import WIDEST_BOUNDARY_BAND, other_sides
+from .causes import Cause, CauseKind
 from .convention_causes import ConventionCauses
-from .grading import Grade, Graded
-from .if97_allowances import shortcuts_of
-from .runner import Examination
-from .state_set import NEAR
+from .grading import Grade
+from .runner import GradedFunction, Runner
 
-Part = tuple[Mask, str | None]
-"""Failures that belong together, and their likely cause."""
+_EXACTLY, _TO_FIRST_ORDER, _BROADLY = 1e-4, 1e-3, 0.03
+"""The share of an error that a hypothesis may leave unexplained. The last is for one that other states confirm."""
+_FEWEST_STATES, _SMALLEST_SHARE = 3, 0.02
+"""A hypothesis that explains fewer of a function's faults, but not all of them, may have met these by chance."""
+_MANY, _MOST = 0.25, 0.5
+"""The shares that a looser or a less specific hypothesis must explain."""
+_SINGLE_PRECISION_ERROR = 1e-5
+"""About a hundred roundings of single precision."""
+_FORWARD = ("pressure", "temperature")
+_OLD_REGION_5_PRESSURE = 10e6
 
 
-def _has_no_trend(graded: Graded, at: Mask) -> bool:
-    """Rounding and backward equations wave about zero, where a wrong coefficient mostly keeps its sign."""
-    return bool(0.25 < np.mean(graded.deviation[at] > 0) < 0.75)
+class Hypothesis(NamedTuple):
+    """The answers that a cause would give at the states of a function; NaN where it does not apply."""
+
+    cause: Cause
+    predicted: Floats
+    closeness: float = _EXACTLY
+    smallest_share: float = _SMALLEST_SHARE
 
 
-class Causes:
-    """Explains the findings of one run."""
+def explained(hypothesis: Hypothesis, answers: Floats, expected: Floats, faults: Mask) -> Mask:
+    """Which of the faults a hypothesis explains."""
+    residual = np.abs(answers - hypothesis.predicted)
+    # An answer of zero is far nearer to the vapour's density than to the liquid's, and yet is neither.
+    scale = np.minimum(np.abs(answers - expected), np.abs(hypothesis.predicted))
+    met = faults & np.isfinite(residual) & (residual <= hypothesis.closeness * scale)
+    needed = max(min(_FEWEST_STATES, faults.sum()), hypothesis.smallest_share * faults.sum())
+    return np.asarray(met & (met.sum() >= needed))
 
-    def __init__(self, examination: Examination, graded: list[Graded]) -> None:
-        self.yardstick, self.states, self.graded = examination.yardstick, examination.yardstick.states, graded
-        self.is_if97 = self.yardstick.formulation.id == IF97
-        self.is_file = not examination.respondent.can_be_asked_again
-        self._general = cache(ConventionCauses(examination, graded).of)
 
-    def parts(self, graded: Graded, region: Mask, kind: Grade) -> list[Part]:
-        """The failures of one kind that a function has in one region. Those along a boundary are told apart."""
-        failing = region & (graded.grades == kind)
-        if graded.answers.lacking_for(HUNG)[failing].any():
-            return [(failing, None)]
-        if self.states.region[graded.numbers[region][0]] == CHECK_VALUES:
-            return [(failing, self._as_in_its_region(graded, failing, kind))]
-        if kind == Grade.NO_ANSWER:
-            return self._missing(graded, region, failing)
-        general = self._general(graded)
-        if general and general.startswith("It "):  # another formulation or scale has its boundaries elsewhere too
-            return [(failing, general)]
-        astray = self._on_the_wrong_side(graded, region, failing)
-        rest = failing & ~astray
-        parts = [(rest, self._of_faults(graded, rest))] if rest.any() else []
-        return parts + ([(astray, self._moved(graded, astray, "stand out"))] if astray.any() else [])
+class Diagnosis:
+    """Explains the failures of one run."""
 
-    def _as_in_its_region(self, graded: Graded, failing: Mask, kind: Grade) -> str | None:
-        """The worst check value shares the cause of the seeded states around it."""
-        worst = graded.numbers[failing][np.nan_to_num(np.abs(graded.deviation[failing])).argmax()]
-        around = self.states.region[graded.numbers] == self.states.sides[0][worst]
-        if not (graded.grades[around] == kind).any():
-            return self._general(graded) if kind == Grade.FAULT else None
-        return self.parts(graded, around, kind)[0][1]
+    def __init__(self, runner: Runner, functions: list[GradedFunction]) -> None:
+        self.reference, self.states = runner.reference, runner.reference.states
+        self.functions = {function.signature: function for function in functions}
+        self._conventions = ConventionCauses(runner)
+        self._is_if97 = self.reference.formulation.id == IF97
 
-    def _missing(self, graded: Graded, region: Mask, failing: Mask) -> list[Part]:
-        states, at = self.states, graded.numbers
-        if self.is_file and (graded.grades == Grade.NO_ANSWER).all():
-            return [(failing, "The column holds no number. If the program does not give it, leave the column empty.")]
-        on_limit = failing & states.on_limit[at]
-        by_boundary = failing & ~on_limit & (states.distance[at] < NEAR)
-        if (failing & ~on_limit & ~by_boundary).any() or np.mean(failing[region]) > 0.7:
-            general = self._general(graded)
-            # Other units of the inputs, or the range of another edition, explain a missing answer. A zero does not.
-            explains = general is not None and general.startswith(("It takes", "It follows"))
-            return [(failing, general if explains else self._old_region_5(graded, failing))]
-        parts: list[Part] = [(on_limit, "It refuses states at the very ends of the range.")] if on_limit.any() else []
-        return parts + ([(by_boundary, self._moved(graded, by_boundary, "are refused"))] if by_boundary.any() else [])
+    def causes(self, function: GradedFunction) -> list[Cause | None]:
+        """The cause at each state of a function."""
+        causes = np.full(function.numbers.size, None, dtype=object)
+        if cause := self._conventions.of_inputs(function):
+            return [cause] * causes.size
+        grades, answers = function.graded.grades, function.answers.values
+        left = grades == Grade.FAULT
+        with np.errstate(all="ignore"):
+            for hypothesis in self._hypotheses(function, left) if left.any() else ():
+                met = explained(hypothesis, answers, function.expectation.values, left)
+                causes[met] = hypothesis.cause
+                left &= ~met
+                if not left.any():
+                    break
+        missing = (grades == Grade.NO_ANSWER) & ~function.crashed
+        causes[self._only_at_limits(function, missing)] = Cause(CauseKind.RANGE_LIMIT)
+        causes[self._in_old_region_5(function, left, missing)] = Cause(CauseKind.OLD_REGION_5)
+        return list(causes)
 
-    def _on_the_wrong_side(self, graded: Graded, region: Mask, failing: Mask) -> Mask:
-        """The faults close to a boundary that dwarf the deviations farther from it."""
-        distance, size = self.states.distance[graded.numbers], np.nan_to_num(np.abs(graded.deviation))
-        farther = region & (distance >= NEAR)
-        if not farther.any() or self.states.region[graded.numbers[region][0]] in (CRITICAL, SATURATED, WET):
-            return np.zeros(failing.size, bool)
-        usual = size[farther & failing].max(initial=0)
-        astray = failing & (distance < NEAR) & (size > 100 * usual)
-        # A moved line makes a jump. A deviation that merely grows towards a boundary barely passes the tolerance.
-        return astray if size[astray].max(initial=0) > 1e-6 else np.zeros(failing.size, bool)
+    def _hypotheses(self, function: GradedFunction, left: Mask) -> Iterator[Hypothesis]:
+        """The most specific first. ``left`` are the faults that none has explained so far."""
+        if function.quantity in ("quality", REGION):  # a wrong side or a wrong number speaks for itself
+            return
+        for cause, predicted in self._conventions.of_values(function):
+            yield Hypothesis(cause, predicted, _BROADLY, _MANY)
+        yield from self._other_equations(function)
+        yield from self._other_phase(function)
+        yield from self._other_if97_regions(function)
+        yield from self._across_boundaries(function)
+        yield from self._through_temperature(function)
+        yield from _rounding(function)
+        yield from _patterns(function, left)
 
-    def _moved(self, graded: Graded, failing: Mask, how: str) -> str:
-        at = graded.numbers[failing]
-        width, names = self.states.distance[at].max(), " and ".join(sorted(set(self.states.boundary[at].tolist())))
-        return f"States within {width:.0e} (relative) of {names} {how}: it may draw the line elsewhere."
+    def _other_equations(self, function: GradedFunction) -> Iterator[Hypothesis]:
+        reference, states, at = self.reference, self.states, function.numbers
+        quantity, names = function.signature
+        if quantity == "density" and "quality" in names:
+            liquid, vapour = reference.ends(reference.branch.value("density"))
+            as_if_additive = mix("specific_volume", liquid, vapour, states.quality)
+            yield Hypothesis(Cause(CauseKind.MIXED_DENSITIES), as_if_additive[at], _BROADLY, _MANY)
+        if "quality" in names and quantity in reference.formulation.attributes:
+            liquid, vapour = reference.ends(reference.branch.value(quantity))
+            yield Hypothesis(Cause(CauseKind.OTHER_PHASE, "vapour"), np.where(states.quality == 0, vapour, np.nan)[at])
+            yield Hypothesis(Cause(CauseKind.OTHER_PHASE, "liquid"), np.where(states.quality == 1, liquid, np.nan)[at])
+        if reference.formulation.id not in (IF97, "iapws-1995"):
+            return
+        plain = {
+            "viscosity": equations.viscosity_without_enhancement,
+            "thermal_conductivity": equations.conductivity_without_enhancement,
+        }
+        if quantity in plain:
+            cause = Cause(CauseKind.NO_ENHANCEMENT, QUANTITIES[quantity].label.lower())
+            predicted = plain[quantity](states.temperature, reference.value("density"))
+            yield Hypothesis(cause, predicted[at], _BROADLY, _MANY)
+        if "quality" in names or len(names) == 1:
+            yield Hypothesis(Cause(CauseKind.SATURATION_OF_1992), self._by_1992(function)[at], _TO_FIRST_ORDER, _MANY)
 
-    def _of_faults(self, graded: Graded, failing: Mask) -> str | None:
-        specific = (self._mixed_densities, self._old_region_5, self._weak_enhancement, self._inverted_backward)
-        rules = (*specific, self._imprecise, self._one_region)
-        causes = (rule(graded, failing) for rule in rules)
-        return self._general(graded) or next(filter(None, causes), None)
+    def _by_1992(self, function: GradedFunction) -> Floats:
+        states, quantity = self.states, function.quantity
+        slope = self.reference.partials("pressure", ("temperature",))[0]
+        temperature = states.temperature
+        if "pressure" in function.inputs:  # one step of Newton's method finds its boiling point
+            temperature = temperature + (states.pressure - equations.saturation_of_1992(temperature)[0]) / slope
+        pressure, liquid, vapour = equations.saturation_of_1992(temperature)
+        density = mix("density", liquid, vapour, states.quality)
+        values = {"temperature": temperature, "pressure": pressure, "vapour_pressure": pressure, "density": density}
+        return (values | {"specific_volume": 1 / density}).get(quantity, np.full(density.size, np.nan))
 
-    def _mixed_densities(self, graded: Graded, failing: Mask) -> str | None:
-        at = graded.numbers[failing]
-        if graded.quantity != "density" or self.states.region[at[0]] != WET:
-            return None
-        liquid, vapour = self.yardstick.ends(self.yardstick.branch.value("density"))
-        mixed = (liquid + self.states.quality * (vapour - liquid))[at]
-        if np.mean(np.abs(graded.answers.values[failing] / mixed - 1) < 1e-4) > 0.5:
-            return "It mixes the densities of liquid and vapour by the quality. The volumes must be mixed."
-        return None
+    def _other_phase(self, function: GradedFunction) -> Iterator[Hypothesis]:
+        """The metastable phase at the same pressure and temperature."""
+        quantity, names = function.signature
+        formulation, layout, at = self.reference.formulation, self.states.layout, function.numbers
+        if names != _FORWARD or not formulation.model.has_liquid:
+            return
+        pressure, temperature = self.states.pressure[at], self.states.temperature[at]
+        is_candidate = function.graded.failing & (temperature < layout.critical.temperature)
+        for phase in ("liquid", "vapour"):
+            other = is_candidate & (layout.is_liquid(pressure, temperature) != (phase == "liquid"))
+            for values in self._metastable(quantity, phase, pressure[other], temperature[other]) if other.any() else ():
+                predicted = np.full(at.size, np.nan)
+                predicted[other] = values
+                yield Hypothesis(Cause(CauseKind.OTHER_PHASE, phase), predicted, smallest_share=0.0)
 
-    def _old_region_5(self, graded: Graded, failing: Mask) -> str | None:
-        if not self.is_if97 or (self.states.sides[0][graded.numbers[failing]] != "region 5").any():
-            return None
-        (old,) = check_states(IF97_OF_1997)
+    def _metastable(self, quantity: str, phase: str, pressure: Floats, temperature: Floats) -> Iterator[Floats]:
+        """A phase beyond the saturation line, in each way in which a program may compute it."""
+        formulation = self.reference.formulation
+        if not self._is_if97:
+            yield getattr(formulation.state(pressure=pressure, temperature=temperature, phase=phase), quantity)
+        elif quantity in equations.IF97_QUANTITIES:
+            is_cold, region = temperature <= LIQUID_LIMIT, "region 1" if phase == "liquid" else "region 2"
+            yield np.where(is_cold, equations.if97_property(region, quantity, temperature, pressure), np.nan)
+            saturated = getattr(formulation.saturation(temperature=temperature), phase).density
+            backward = 1 / equations.backward_volume(pressure, temperature, np.full(pressure.size, phase == "liquid"))
+            for density in (equations.region_3_density(pressure, temperature, saturated), backward):
+                is_same_side = (density > self.states.layout.critical.density) == (phase == "liquid")
+                values = equations.if97_property("region 3", quantity, temperature, density)
+                yield np.where(~is_cold & is_same_side, values, np.nan)
+
+    def _other_if97_regions(self, function: GradedFunction) -> Iterator[Hypothesis]:
+        """The basic equation of each other region, evaluated at the failing states."""
+        if not self._is_if97:
+            return
+        states, at = self.states, function.numbers
+        quantity, names = function.signature
+        pressure, temperature, own = states.pressure[at], states.temperature[at], states.sides[0][at]
+        is_basic = quantity in equations.IF97_QUANTITIES
+
+        def by(region: str, name: str = quantity, temperature: Floats = temperature) -> Floats:
+            return equations.if97_property(region, name, temperature, pressure)
+
+        for region in ("region 1", "region 2", "region 5"):
+            elsewhere = np.where((own != region) & states.single[at], 1.0, np.nan)
+            if is_basic and names == _FORWARD:
+                yield Hypothesis(Cause(CauseKind.OTHER_REGION, region), elsewhere * by(region))
+            elif quantity == "temperature" and names in (("pressure", "enthalpy"), ("pressure", "entropy")):
+                # One step of Newton's method, from the program's answer, hardly moves if it solved that equation.
+                found = function.answers.values
+                slope = by(region, "cp", found) / (found if "entropy" in names else 1)
+                solved = found - (by(region, names[1], found) - function.inputs[names[1]]) / slope
+                solved[(own == region) & states.single[at]] = np.nan
+                yield Hypothesis(Cause(CauseKind.OTHER_REGION, region), solved, _EXACTLY)
+        if is_basic and "quality" in names:
+            liquid, vapour, quality = by("region 1"), by("region 2"), states.quality[at]
+            mixed = np.select([quality == 0, quality == 1], [liquid, vapour], mix(quantity, liquid, vapour, quality))
+            yield Hypothesis(Cause(CauseKind.OTHER_REGION, "region 1 or 2"), np.where(own == "region 3", mixed, np.nan))
+
+    def _across_boundaries(self, function: GradedFunction) -> Iterator[Hypothesis]:
+        """For any formulation: the values just across a boundary, continued to the failing states."""
+        quantity, names = function.signature
+        if names[:2] not in DIRECT:
+            return
+        for side in other_sides(self.reference, WIDEST_BOUNDARY_BAND):
+            across = side.neighbours.states
+            values = side.neighbours.value(quantity) + side.continuation(quantity)
+            is_liquid = across.layout.is_liquid(across.pressure, across.temperature)
+            places = np.where(is_liquid, "liquid", "vapour") if side.is_saturation_line else across.sides[0]
+            kind = CauseKind.OTHER_PHASE if side.is_saturation_line else CauseKind.OTHER_REGION
+            is_other = across.sides[0] != self.states.sides[0][side.numbers]
+            if side.is_saturation_line:
+                is_other = across.temperature < across.layout.critical.temperature
+            for place in np.unique(places):
+                predicted = np.full(self.states.pressure.size, np.nan)
+                predicted[side.numbers] = np.where((places == place) & is_other, values, np.nan)
+                yield Hypothesis(Cause(kind, str(place)), predicted[function.numbers], _TO_FIRST_ORDER)
+
+    def _through_temperature(self, function: GradedFunction) -> Iterator[Hypothesis]:
+        """The exact value at the given pressure, and at the temperature that the program itself finds."""
+        quantity, names = function.signature
+        sibling = self.functions.get(("temperature", names))
+        if sibling is None or sibling is function or names[0] != "pressure" or "quality" in names or len(names) < 2:
+            return
+        temperature = np.full(self.states.pressure.size, np.nan)
+        is_permitted = sibling.graded.grades == Grade.PERMITTED
+        temperature[sibling.numbers[is_permitted]] = sibling.answers.values[is_permitted]
+        at = function.numbers
+        state = self.reference.formulation.state(pressure=self.states.pressure[at], temperature=temperature[at])
+        predicted = np.where(self.states.single[at], getattr(state, quantity), np.nan)
+        yield Hypothesis(Cause(CauseKind.THROUGH_TEMPERATURE), predicted, _BROADLY, _MANY)
+
+    def _only_at_limits(self, function: GradedFunction, missing: Mask) -> Mask:
+        """The missing answers of those regions in which all lie at the ends of the range, and others are given."""
+        on_limit, regions = self.states.on_limit[function.numbers], self.states.sides[0][function.numbers]
+        answered_inside = regions[~on_limit & ~np.isnan(function.answers.values)]
+        missing_inside = regions[~on_limit & missing]
+        return missing & np.isin(regions, answered_inside) & ~np.isin(regions, missing_inside)
+
+    def _in_old_region_5(self, function: GradedFunction, faults: Mask, missing: Mask) -> Mask:
+        """The failures in region 5 of a function that meets the check value of that region's first edition."""
+        (old,), at = check_states(IF97_OF_1997), function.numbers
+        printed = old.printed.get(function.quantity)
+        if not self._is_if97 or printed is None or tuple(function.inputs) != _FORWARD:
+            return np.zeros(at.size, bool)
         number = [check.given for check in self.states.checks].index(old.given)
-        for other in self.graded:
-            if printed := old.printed.get(other.quantity):
-                values = other.answers.values[other.numbers == number]
-                if (np.abs(values - printed.value) <= 2 * printed.tolerance).any():
-                    return "It has region 5 in the superseded edition of 1997, which was valid up to 10 MPa only."
-        return None
+        meets_it = (np.abs(function.answers.values[at == number] - printed.value) <= printed.tolerance).any()
+        beyond_it = missing & (self.states.pressure[at] > _OLD_REGION_5_PRESSURE)
+        return np.asarray(meets_it & (self.states.sides[0][at] == "region 5") & (faults | beyond_it))
 
-    def _weak_enhancement(self, graded: Graded, failing: Mask) -> str | None:
-        faults = graded.grades == Grade.FAULT
-        if graded.quantity != "thermal_conductivity" or np.mean(graded.deviation[faults] < 0) < 0.95:
-            return None
-        worst = graded.numbers[faults][[graded.deviation[faults].argmin()]]
-        near = self.states.layout.is_near_critical(self.states.pressure[worst], self.states.temperature[worst])
-        if near[0] and graded.deviation[faults].min() < -0.05:
-            return "It is too low, most of all near the critical point: the critical enhancement seems to be left out."
-        return None
 
-    def _inverted_backward(self, graded: Graded, failing: Mask) -> str | None:
-        if not self.is_if97 or (self.states.sides[0][graded.numbers[failing]] != "region 3").any():
-            return None
-        telling = [f"{name}(pressure, temperature)" for name in ("density", "specific_volume", "enthalpy")]
-        for other in [function for function in self.graded if function.function in telling][:1]:
-            inside = self.states.region[other.numbers] == "region 3"
-            band = shortcuts_of(self.yardstick).inconsistency(other.quantity, ("pressure", "enthalpy"))
-            share = np.abs(other.answers.values - other.expected)[inside] / band[other.numbers[inside]]
-            if (
-                share.size
-                and np.mean(share < 1.5) > 0.9
-                and np.mean(share > 0.05) > 0.5
-                and _has_no_trend(other, inside)
-            ):
-                return "It seems to find region 3 through the backward equations for (p, h), not by the basic equation."
-        return None
+def _rounding(function: GradedFunction) -> Iterator[Hypothesis]:
+    answers, expected = function.answers.values, function.expectation.values
+    decade = 10 ** np.floor(np.log10(np.abs(expected)))
+    for digits in range(3, 9):
+        rounded = np.round(expected / decade, digits - 1) * decade
+        yield Hypothesis(Cause(CauseKind.ROUNDED, f"{digits} digits"), rounded, smallest_share=_MOST)
+    for decimals in range(-3, 13):
+        step = f"steps of {10.0**-decimals:g} {QUANTITIES[function.quantity].unit}".removesuffix(" 1")
+        yield Hypothesis(Cause(CauseKind.ROUNDED, step), np.round(expected, decimals), smallest_share=_MOST)
+    is_close = np.abs(function.graded.deviation) < _SINGLE_PRECISION_ERROR
+    single = np.where(is_close, answers.astype(np.float32), np.nan)
+    yield Hypothesis(Cause(CauseKind.SINGLE_PRECISION), single, closeness=0.0, smallest_share=_MOST)
 
-    def _regions(self, graded: Graded, at: Mask) -> set[str]:
-        """The regions of the single-phase states among these, away from the boundaries."""
-        numbers = graded.numbers[at]
-        inner = np.isnan(self.states.quality[numbers]) & (self.states.distance[numbers] > NEAR)
-        return set(self.states.sides[0][numbers[inner]].tolist())
 
-    def _imprecise(self, graded: Graded, failing: Mask) -> str | None:
-        faults = graded.grades == Grade.FAULT
-        widespread = len(self._regions(graded, faults)) > 1 or np.mean(faults) > 0.5
-        if not widespread or np.median(graded.needed[faults]) > 1e-3 or not _has_no_trend(graded, faults):
-            return None
-        values = graded.answers.values[faults]
-        if np.array_equal(values, values.astype(np.float32)):
-            cause = "The values are in single precision."
-        else:
-            cause = "It scatters, as from rounding, a table or a loose search."
-        needed = 10 ** np.ceil(np.log10(graded.needed[failing].max()))
-        return f"{cause} These would pass with --tolerance {needed:.0e}." if needed < 0.05 else cause
-
-    def _one_region(self, graded: Graded, failing: Mask) -> str | None:
-        faults = graded.grades == Grade.FAULT
-        regions = self._regions(graded, faults)
-        if (
-            self.states.layout.dense_boundary is None
-            or len(regions) != 1
-            or not self._regions(graded, ~faults) - regions
-        ):
-            return None
-        (region,) = regions
-        inside = self.states.sides[0][graded.numbers] == region
-        if np.mean(faults[inside]) < 0.1 or not inside[failing].all():
-            return None
-        return f"Only {region} departs. Compare the formula and the coefficients of that region with the release."
+def _patterns(function: GradedFunction, left: Mask) -> Iterator[Hypothesis]:
+    """One number, or one factor, at many states. Any single state would fit these, so they need several."""
+    answers, expected = function.answers.values, function.expectation.values
+    numbers, counts = np.unique(answers[left], return_counts=True)
+    commonest = numbers[counts.argmax()]
+    # One state can be called twice, as a check value and as a seeded one.
+    if np.unique(expected[left & (answers == commonest)]).size >= _FEWEST_STATES:
+        yield Hypothesis(Cause(CauseKind.CONSTANT, f"{commonest:.9g}"), np.full(answers.size, commonest), closeness=0.0)
+    if left.sum() >= _FEWEST_STATES**2:
+        factor = np.median((answers / expected)[left])
+        text = f"{factor:.7g}" if abs(factor - 1) > 1e-3 else f"(1 {'+-'[int(factor < 1)]} {abs(factor - 1):.3g})"
+        yield Hypothesis(Cause(CauseKind.FACTOR, text), factor * expected, _TO_FIRST_ORDER, smallest_share=_MOST)

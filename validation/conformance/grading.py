@@ -1,23 +1,18 @@
-"""Grades the answers of one of a model's functions, state by state."""
+"""The one grader: it compares answers with what is expected of them, point by point.
+
+What is expected may come from a formulation (see `expectations`) or from stored answers.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from rahmentafel.schemas import QUANTITIES, InputError
-from rahmentafel.schemas.arrays import Floats, Indices
-
-from ..models.base import Prediction
-from ..statespace.formulation_regions import IF97
-from .if97_allowances import shortcuts_of
-from .reference import Yardstick
+from rahmentafel.schemas import InputError
+from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
 DEFAULT_TOLERANCE = 1e-8
-SEARCH_TOLERANCE = 1e-6
-"""A backward function is mostly found by iteration, and is held to nothing finer."""
-_INPUT_SHARE = 0.01
-"""The inputs may be off by this share of the tolerance, which counts where a quantity is steep."""
 
 
 class Grade(IntEnum):
@@ -25,8 +20,14 @@ class Grade(IntEnum):
 
     EXACT = 0
     PERMITTED = 1
-    NO_ANSWER = 2
-    FAULT = 3
+    BOUNDARY = 2
+    """The value of the other side of a boundary, at a state within the boundary band."""
+    NOT_GIVEN = 3
+    """No answer, where none is demanded. Such a state is not tested."""
+    KNOWN = 4
+    """Wrong or missing, as the user's file of known deviations records."""
+    NO_ANSWER = 5
+    FAULT = 6
 
     @property
     def label(self) -> str:
@@ -34,26 +35,78 @@ class Grade(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
+class Band(NamedTuple):
+    """Values that earn a grade at each state, give or take the slack. The ends are NaN where there are none."""
+
+    grade: Grade
+    lowest: Floats
+    highest: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """What the answers should be. Arrays have an entry for each state."""
+
+    values: Floats
+    """Where this is NaN, nothing is expected."""
+    size: Floats
+    """What a deviation is relative to."""
+    slack: Floats
+    """How far from its value an exact answer may lie."""
+    bands: tuple[Band, ...] = ()
+    optional: Mask | bool = False
+    """Where a program may decline, by giving no answer or a mark."""
+    meaningful: tuple[float, float] = (np.finfo(float).tiny, np.inf)
+    """A mark, such as -1, lies outside these limits."""
+
+    @staticmethod
+    def of_stored(values: Floats, size: Floats, tolerance: float) -> "Expectation":
+        """Earlier answers, which are to be met within a relative tolerance."""
+        return Expectation(values, size, tolerance * size)
+
+
 @dataclass(frozen=True, eq=False)
 class Graded:
-    """Arrays have an entry for each state asked."""
+    """The outcome at each state."""
 
-    quantity: str
-    numbers: Indices
-    inputs: dict[str, Floats]
-    expected: Floats
-    answers: Prediction
-    deviation: Floats
-    """Relative, model minus standard."""
-    needed: Floats
-    """The smallest tolerance under which the answer would be exact."""
     grades: Indices
-    shortcut: str | None
+    deviation: Floats
+    """Answer minus expected value, over the size. It is NaN without an answer."""
+    excess: Floats
+    """How far an answer lies beyond everything that is accepted, in its own unit. It is NaN without an answer."""
 
     @property
-    def function(self) -> str:
-        """Such as ``temperature(pressure, enthalpy)``."""
-        return function_name(self.quantity, tuple(self.inputs))
+    def failing(self) -> Mask:
+        """The answers that are wrong or missing."""
+        return self.grades >= Grade.NO_ANSWER
+
+
+def _is_mark(answers: Floats, meaningful: tuple[float, float]) -> Mask:
+    """A mark means nothing as a value, and is a whole number or stands at several states."""
+    _, which, counts = np.unique(answers, return_inverse=True, return_counts=True)
+    lowest, highest = meaningful
+    is_meaningless = (answers < lowest) | (answers > highest)
+    return np.asarray(is_meaningless & ((answers == np.round(answers)) | (counts[which] > 1)))
+
+
+def grade(expectation: Expectation, answers: Floats) -> Graded:
+    """Give each answer the best grade of any band that holds it. An answer that is not finite is missing."""
+    answers = np.where(np.isfinite(answers), answers, np.nan)
+    grades = np.where(np.isnan(answers), Grade.NO_ANSWER, Grade.FAULT)
+    excess = np.full(answers.size, np.nan)
+    exact = Band(Grade.EXACT, expectation.values, expectation.values)
+    for band in (exact, *expectation.bands):
+        beyond = np.maximum(band.lowest - answers, answers - band.highest) - expectation.slack
+        grades = np.where(beyond <= 0, np.minimum(grades, band.grade), grades)
+        excess = np.fmin(excess, np.maximum(beyond, 0))
+
+    is_marked = (grades == Grade.FAULT) & _is_mark(answers, expectation.meaningful)
+    declined = expectation.optional & (np.isnan(answers) | is_marked)
+    untested = declined | np.isnan(expectation.values)
+    grades[untested] = Grade.NOT_GIVEN
+    with np.errstate(all="ignore"):
+        deviation = (answers - expectation.values) / expectation.size
+    return Graded(grades, np.where(untested, np.nan, deviation), np.where(untested, np.nan, excess))
 
 
 def require_tolerance(tolerance: float) -> None:
@@ -63,50 +116,5 @@ def require_tolerance(tolerance: float) -> None:
 
 
 def function_name(quantity: str, inputs: tuple[str, ...]) -> str:
-    """A quantity with its inputs."""
+    """A quantity with its inputs, such as ``temperature(pressure, enthalpy)``."""
     return f"{quantity}({', '.join(inputs)})"
-
-
-def _is_searched(yardstick: Yardstick, inputs: tuple[str, ...]) -> bool:
-    """Whether a program must iterate to find the temperature. IF97 alone has an equation for the boiling point."""
-    if inputs in (("pressure",), ("pressure", "quality")):
-        return yardstick.states.layout.equation_of_state != IF97
-    return "temperature" not in inputs
-
-
-def grade(
-    yardstick: Yardstick,
-    quantity: str,
-    numbers: Indices,
-    inputs: dict[str, Floats],
-    answers: Prediction,
-    tolerance: float,
-) -> Graded:
-    """Hold answers against the formulation or, at a check state, against the printed value."""
-    names, checks = tuple(inputs), yardstick.states.checks
-    expected, last_digit = yardstick.value(quantity)[numbers], yardstick.rounding(quantity)[numbers]
-    for index in np.flatnonzero(numbers < len(checks)):
-        expected[index], last_digit[index], _ = checks[numbers[index]].printed[quantity]
-
-    steepness = _INPUT_SHARE * yardstick.sensitivity(quantity, names)[numbers]
-    size = yardstick.size(quantity)[numbers]
-    if quantity in QUANTITIES and not QUANTITIES[quantity].positive:
-        size = np.maximum(size, steepness / 10)  # where it passes through zero
-    allowed = tolerance * (size + steepness) + last_digit
-    if _is_searched(yardstick, names):
-        # The search may leave a residual in the temperature, which counts near the critical point.
-        by_temperature = np.abs(yardstick.slopes(quantity)[0, numbers])
-        allowed = np.maximum(
-            allowed, SEARCH_TOLERANCE * (size + steepness) + DEFAULT_TOLERANCE * by_temperature + last_digit
-        )
-
-    error = answers.values - expected
-    grades = np.where(np.abs(error) <= allowed, Grade.EXACT, Grade.FAULT)
-    departs = np.abs(error) > allowed
-    permit = shortcuts_of(yardstick).permit(quantity, names) if departs.any() else None
-    if permit is not None:
-        within = (error >= permit.lowest[numbers] - allowed) & (error <= permit.highest[numbers] + allowed)
-        grades[departs & within] = Grade.PERMITTED
-    grades[np.isnan(error)] = Grade.NO_ANSWER
-    needed = (np.abs(error) - last_digit) / (size + steepness)
-    return Graded(quantity, numbers, inputs, expected, answers, error / size, needed, grades, permit and permit.name)

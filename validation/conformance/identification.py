@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 
 from rahmentafel import props
-from rahmentafel.schemas import FLUIDS, QUANTITIES, find_fluid
+from rahmentafel.schemas import FLUIDS, QUANTITIES, InputError, find_fluid
 from rahmentafel.schemas.arrays import Floats, Indices
+from rahmentafel.schemas.settings import Setting
 from rahmentafel.schemas.text import plain
 
 from ..models.base import Prediction, Signature
 from ..statespace.formulation_regions import CHECK_VALUES, CRITICAL, HOT_LIMIT, IF97
+from ..statespace.state_set import BACKWARD_PAIRS, REGION, states_of
 from .convention_causes import other_input_units
 from .grading import DEFAULT_TOLERANCE, function_name, require_tolerance
-from .if97_allowances import BACKWARD_PAIRS
 from .matching import FOLLOWS, Matcher, Matchers, release_of, thinned
-from .reference import Yardstick, yardstick_of
-from .state_set import states_of
-from .subjects import FileRespondent, Respondent, as_respondent
+from .reference import Reference, reference_of
+from .subjects import FileSubject, Subject, as_subject
 
 _OWN_SEED = 77_777
 """So that a file of these questions is not taken for one that is to be judged."""
@@ -60,32 +60,34 @@ class Identification:
         return identification_text(self)
 
 
-def ordinary_states(fluid: str, inputs: tuple[str, ...], quantity: str = "density") -> tuple[Yardstick, Indices]:
+def ordinary_states(fluid: str, inputs: tuple[str, ...], quantity: str = "density") -> tuple[Reference, Indices]:
     """A few dozen states that are far from every boundary, and within the range of most formulations."""
     formulation = props.get(IF97 if fluid == "water" else FLUIDS[fluid].standard)
-    yardstick = yardstick_of(states_of(formulation, 1000, _OWN_SEED))
-    states = yardstick.states
+    reference = reference_of(states_of(formulation, 1000, _OWN_SEED))
+    states = reference.states
     easy = (states.distance > 0.02) & ~states.on_limit & ~np.isin(states.region, (CHECK_VALUES, CRITICAL))
     easy &= (states.temperature < HOT_LIMIT) & (states.pressure < 80e6)
     numbers = np.flatnonzero(easy & states.suited_to("density" if len(inputs) > 1 else quantity, inputs))
-    return yardstick, numbers[thinned(numbers.size)]
+    return reference, numbers[thinned(numbers.size)]
 
 
-def _sample(respondent: Respondent, quantity: str, names: tuple[str, ...]) -> tuple[dict[str, Floats], Prediction]:
+def _sample(subject: Subject, quantity: str, names: tuple[str, ...]) -> tuple[dict[str, Floats], Prediction]:
     """Inputs, and the answers to them."""
-    if isinstance(respondent, FileRespondent):
-        file = respondent.file(quantity, names)
+    if isinstance(subject, FileSubject):
+        file = subject.file(quantity, names)
         rows = thinned(file.numbers.size)
         inputs, values = {name: x[rows] for name, x in file.inputs.items()}, file.values[quantity].values[rows]
         return inputs, Prediction(values, np.zeros(values.size, bool))
-    yardstick, numbers = ordinary_states(respondent.fluid, names, quantity)
-    inputs = {name: yardstick.value(name)[numbers] for name in names}
-    return inputs, respondent.ask(quantity, numbers, inputs)
+    reference, numbers = ordinary_states(subject.fluid, names, quantity)
+    inputs = {name: reference.value(name)[numbers] for name in names}
+    return inputs, subject.ask(quantity, numbers, inputs)
 
 
 def _simplest(signatures: tuple[Signature, ...]) -> list[Signature]:
     """One function for each quantity. Backward ones only repeat the forward ones, where there are any."""
-    forward = [signature for signature in signatures if {"enthalpy", "entropy"}.isdisjoint(signature[1])]
+    signatures = tuple(signature for signature in signatures if signature[0] != REGION)
+    caloric = {"enthalpy", "entropy", "internal_energy"}
+    forward = [signature for signature in signatures if caloric.isdisjoint(signature[1])]
     chosen: dict[str, Signature] = {}
     for signature in sorted(forward or signatures, key=lambda x: (x[1] != ("pressure", "temperature"), len(x[1]))):
         chosen.setdefault(signature[0], signature)
@@ -108,7 +110,7 @@ def _row(matcher: Matcher, signature: Signature, answers: Prediction, tolerance:
         roughly and f"only to about {match.typical:.0e}",
         match.scale != found.temperature_scale and f"converted to its own {found.temperature_scale}",
         unit and f"in {unit}",
-        match.offset and f"another zero, {match.offset:+.6g} {QUANTITIES[quantity].unit}",
+        match.offset and f"another reference state, {match.offset:+.6g} {QUANTITIES[quantity].unit}",
     ]
     limit = _ROUGHLY if roughly else limit
     return row | {
@@ -122,11 +124,11 @@ def _row(matcher: Matcher, signature: Signature, answers: Prediction, tolerance:
     }
 
 
-def _in_other_units(row: dict[str, Any], respondent: Respondent, matcher: Matcher) -> dict[str, Any]:
+def _in_other_units(row: dict[str, Any], subject: Subject, matcher: Matcher) -> dict[str, Any]:
     """A model that is far from every formulation may merely not take SI."""
     expected = matcher.todays_values(row["quantity"])
-    units = other_input_units(respondent, row["quantity"], matcher.inputs, expected)
-    return row | {"nearest": None, "n": 0, "n_agree": 0, "remark": units} if units else row
+    units = other_input_units(subject, row["quantity"], matcher.inputs, expected)
+    return row | {"nearest": None, "n": 0, "n_agree": 0, "remark": str(units)} if units else row
 
 
 def identify(
@@ -146,10 +148,10 @@ def identify(
         fluid: For a model or file that does not say; by default water.
         tolerance: The median relative deviation up to which a formulation is followed; at least 2e-6.
         time_limit: The seconds that one call of the model may take.
-        progress: Called with the function that is being asked, and the share that is done.
+        progress: Called with the function that is being called, and the share that is done.
 
     Returns:
-        A row for each quantity, with the formulation, the temperature scale, and any other unit or zero.
+        A row for each quantity, with the formulation, the temperature scale, and any other unit or reference state.
 
     Raises:
         InputError: The model cannot be loaded.
@@ -160,18 +162,20 @@ def identify(
     """
     require_tolerance(tolerance)
     fluid = fluid and find_fluid(fluid)
-    respondent = model if isinstance(model, Respondent) else as_respondent(model, None, fluid, time_limit)
-    signatures, rows = _simplest(respondent.signatures), []
-    matchers = Matchers(respondent.fluid)
+    subject = model if isinstance(model, Subject) else as_subject(model, None, fluid, time_limit)
+    signatures, rows = _simplest(subject.signatures), []
+    if not signatures:
+        raise InputError(f"{subject.name} has no answer yet from which a formulation could be recognised.")
+    matchers = Matchers(subject.fluid)
     for done, signature in enumerate(signatures):
         if progress:
             progress(function_name(*signature), done / len(signatures))
-        inputs, answers = _sample(respondent, *signature)
+        inputs, answers = _sample(subject, *signature)
         row = _row(matchers.at(inputs), signature, answers, tolerance)
         if not row["median"] < 3e-3:
-            row = _in_other_units(row, respondent, matchers.at(inputs))
+            row = _in_other_units(row, subject, matchers.at(inputs))
         rows.append(row)
-    return Identification(respondent.name, pd.DataFrame(rows))
+    return Identification(subject.name, pd.DataFrame(rows))
 
 
 def identity_sentences(result: Identification) -> list[str]:
@@ -193,8 +197,11 @@ def identity_sentences(result: Identification) -> list[str]:
 
 
 def identity_advice(result: Identification) -> str:
-    step = f"add --to {result.formulation}" if result.formulation else "name a formulation with --to"
-    return f"Only a few ordinary states were asked, so this is no verdict. For one, {step}."
+    """What to do next."""
+    step = (
+        f"add {Setting('to', result.formulation)}" if result.formulation else f"name a formulation with {Setting('to')}"
+    )
+    return f"Only a few ordinary states were tried, so this is no verdict. For one, {step}."
 
 
 def identification_text(result: Identification) -> str:

@@ -1,4 +1,4 @@
-"""Finds the formulation, the temperature scale, the unit and the zero that best explain a model's answers."""
+"""Finds the formulation, the temperature scale, the unit and the reference state that best explain some answers."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -123,9 +123,9 @@ class Matcher:
         """What a formulation gives at the inputs, with temperatures taken on ``scale``."""
         if quantity == "second_virial":
             return np.asarray(formulation.second_virial(self.inputs["temperature"], temperature_scale=scale))
-        if quantity == "latent_heat":
+        if quantity in ("latent_heat", "surface_tension"):
             first: dict[str, Any] = dict(list(self.inputs.items())[:1])
-            return np.asarray(formulation.saturation(**first, temperature_scale=scale).latent_heat)
+            return np.asarray(getattr(formulation.saturation(**first, temperature_scale=scale), quantity))
         state = self._state(formulation, scale)
         return np.where(state.ok, getattr(state, quantity), np.nan)
 
@@ -176,7 +176,7 @@ class Matcher:
 
 
 class Matchers:
-    """Functions that are asked at the same inputs share a matcher."""
+    """Functions that are called at the same inputs share a matcher."""
 
     def __init__(self, fluid: str) -> None:
         self.fluid = fluid

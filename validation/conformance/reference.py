@@ -1,22 +1,33 @@
-"""The formulation's own values at the states asked, and their slopes, from which every allowance follows."""
+"""The formulation's own values at a set of states, with their slopes."""
 
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
-from rahmentafel.props import State
+from rahmentafel.props import Formulation, State
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
-from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
+from rahmentafel.schemas.vocabulary import WITH_REFERENCE_STATE
 
 from ..statespace.formulation_regions import IF97, RegionMap
-from .state_set import StateSet
+from ..statespace.saturation import mix
+from ..statespace.state_set import REGION, StateSet
 
 _STEP = 1e-6
-_SEARCH = 10
-_ADDITIVE = ("pressure", "temperature", "specific_volume", *WITH_ARBITRARY_ZERO)
+PRESSURE_WEIGHT = 10
+"""The pressure counts as this much less certain than other inputs, as a search for the density leaves a residual."""
+_ADDITIVE = ("pressure", "temperature", "specific_volume", *WITH_REFERENCE_STATE)
 _SMALLEST_CALORIC = 0.1
 """Enthalpy and entropy pass through zero, so they count as no smaller than this share of R·T and of R."""
+
+
+def comparable(formulation: Formulation) -> tuple[str, ...]:
+    """The quantities in which a model can be compared with a formulation."""
+    if formulation.equation_of_state:
+        return formulation.quantities
+    two_phase = ("quality", "latent_heat") if formulation.model.has_liquid else ()
+    numbered = (REGION,) if formulation.id == IF97 else ()
+    return tuple(dict.fromkeys((*formulation.quantities, "temperature", "pressure", *two_phase, *numbered)))
 
 
 class Branch:
@@ -77,12 +88,12 @@ class Branch:
         return np.where(self.region == "region 3", 1 - density * (enthalpy - energy) / self.pressure, 0.0)
 
 
-class Yardstick:
+class Reference:
     """Values at all states. The two coordinates are ln T and ln p, or on the saturation line ln T and the quality."""
 
     def __init__(self, states: StateSet) -> None:
         self.states, self.formulation = states, states.layout.formulation
-        self._on_line = ~np.isnan(states.quality)
+        self._on_line = ~states.single
         line = np.flatnonzero(self._on_line)
         # A saturated state stands in the branch as its liquid, and once more at the end as its vapour.
         rows = np.concatenate([np.arange(states.pressure.size), line])
@@ -109,15 +120,32 @@ class Yardstick:
         liquid, vapour = self.ends(of_branch("enthalpy" if quantity == "latent_heat" else quantity))
         if quantity == "latent_heat":
             return np.where(self._on_line, vapour - liquid, np.nan)
-        mixture = liquid + quality * (vapour - liquid) if quantity in _ADDITIVE else np.nan
+        if quantity == "surface_tension":
+            return np.where(self._on_line, liquid, np.nan)
+        mixture = mix(quantity, liquid, vapour, quality) if quantity in _ADDITIVE else np.nan
         return np.select([quality == 0, quality == 1], [liquid, vapour], mixture)
 
     def value(self, quantity: str) -> Floats:
         """In SI; NaN where the formulation does not give it."""
+        states = self.states
+        if quantity == REGION:
+            numbers = np.char.replace(states.sides[0], "region ", "").astype(float)
+            return np.select([states.single, states.wet], [numbers, 4.0], np.nan)
         values = self.mixed(quantity, self.branch.value).copy()
-        for number, check in enumerate(self.states.checks):
+        for number, check in enumerate(states.checks):
             values[number] = check.given.get(quantity, values[number])
         return values
+
+    def questions(self, quantity: str, inputs: tuple[str, ...]) -> Mask:
+        """The states at which a function is called: those that suit it, and where the formulation has a value."""
+        if not set(inputs) <= {*self.formulation.attributes, "quality"}:
+            return np.zeros(self._on_line.size, bool)
+        called = self.states.suited_to(quantity, inputs)
+        # Outside the dome there is no quality, but an answer can be on the wrong side.
+        needed = inputs if quantity == "quality" else (quantity, *inputs)
+        if called.any():
+            called &= np.all([np.isfinite(self.value(name)) for name in needed], axis=0)
+        return called
 
     @cached_property
     def _line_slope(self) -> Floats:
@@ -130,8 +158,8 @@ class Yardstick:
         value, on_line = self.value(quantity), self._on_line
         if quantity == "density":
             return -(value**2) * self.slopes("specific_volume")
-        if quantity == "quality":
-            return np.array([np.zeros(value.size), on_line])
+        if quantity in ("quality", REGION):
+            return np.array([np.zeros(value.size), on_line & (quantity == "quality")])
         name = "pressure" if quantity == "vapour_pressure" else quantity
 
         def along_line(of: str) -> Floats:
@@ -139,7 +167,7 @@ class Yardstick:
             return np.asarray(by_temperature + by_pressure * self._line_slope)
 
         first = np.nan_to_num(self.mixed(name, along_line))
-        if name == "latent_heat":
+        if name in ("latent_heat", "surface_tension"):
             return np.array([first, np.zeros(value.size)])
         liquid, vapour = self.ends(self.branch.value(name))
         second = vapour - liquid if name in _ADDITIVE else np.zeros(value.size)
@@ -160,23 +188,23 @@ class Yardstick:
     def size(self, quantity: str) -> Floats:
         """What a deviation is relative to: the value itself, unless that passes through zero."""
         size = np.abs(self.value(quantity))
-        if quantity in WITH_ARBITRARY_ZERO:
+        if quantity in WITH_REFERENCE_STATE:
             natural = self.formulation.model.gas_constant * (1 if quantity == "entropy" else self.states.temperature)
             return np.maximum(size, _SMALLEST_CALORIC * natural)
-        return np.ones(size.size) if quantity == "quality" else size
+        return np.ones(size.size) if quantity in ("quality", REGION) else size
 
     def sensitivity(self, quantity: str, inputs: tuple[str, ...]) -> Floats:
         """How far a quantity moves for each unit of relative error in the inputs.
 
-        The pressure counts tenfold, also where it is no input, as the search for a density leaves a residual in it.
+        The pressure counts by `PRESSURE_WEIGHT`, and on the saturation line also where it is no input.
         """
-        sizes = [self.size(name) * (_SEARCH if name == "pressure" else 1) for name in inputs[:2]]
+        sizes = [self.size(name) * (PRESSURE_WEIGHT if name == "pressure" else 1) for name in inputs[:2]]
         by_inputs = np.nansum(np.abs(self.partials(quantity, inputs) * sizes), axis=0)
-        if quantity in ("pressure", "temperature", "vapour_pressure", "quality"):
+        if quantity in ("pressure", "temperature", "vapour_pressure", "quality", REGION):
             return np.asarray(by_inputs)
         value = self.mixed(quantity, self.branch.value)
         moved = self.mixed(quantity, lambda name: self.branch.value(name) + _STEP * self.branch.slopes(name)[1])
-        return np.asarray(by_inputs + np.where(self._on_line, _SEARCH * np.abs(moved - value) / _STEP, 0))
+        return np.asarray(by_inputs + np.where(self._on_line, PRESSURE_WEIGHT * np.abs(moved - value) / _STEP, 0))
 
     def rounding(self, quantity: str) -> Floats:
         """What double precision leaves open. In a dilute gas, throttling is a small difference of large volumes."""
@@ -185,7 +213,7 @@ class Yardstick:
         return 1e-13 * self.value("specific_volume") / (self.value("cp") if quantity == "joule_thomson" else 1)
 
 
-@lru_cache(maxsize=4)
-def yardstick_of(states: StateSet) -> Yardstick:
+@lru_cache(maxsize=8)
+def reference_of(states: StateSet) -> Reference:
     """Kept, as a test suite judges many models at the same states."""
-    return Yardstick(states)
+    return Reference(states)

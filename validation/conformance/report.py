@@ -1,6 +1,7 @@
 """A result of conformance for people and for CI: text, Markdown, JSON and JUnit."""
 
 import json
+import math
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -17,7 +18,8 @@ from rahmentafel.schemas.text import plain
 from ..output.junit import Case, Mark, junit_xml
 from ..output.text import markdown_table, markdown_text
 from .identification import Identification, identity_advice, identity_sentences
-from .result import Conformance, grouped, overview
+from .remarks import Topic
+from .result import Conformance, Finding, grouped, known_lines, overview
 
 FILES = ("conformance.json", "junit.xml", "summary.md")
 FORMAT_VERSION = 1
@@ -32,14 +34,21 @@ def _markdown(result: Conformance) -> str:
     parts += [markdown_table(overview(result)).rstrip()]
     for group in grouped(result.findings):
         title, *lines = group[0].lines()
-        others = [f"Also {x.lines()[0]}" for x in group[1:]]
+        others = [f"Same cause in {x.lines()[0]}" for x in group[1:]]
         parts += [f"## {markdown_text(title)}", _bullets([*lines[:-1], *others])]
         parts += ["Reproduce:", f"    {plain(group[0].reproduce)}"]
+    if known := known_lines(result):
+        parts += ["## Known deviations", _bullets(known)]
     return "\n\n".join(filter(None, [*parts, "## Not tested", _bullets(result.not_tested)])) + "\n"
 
 
 def _records(table: pd.DataFrame) -> Any:
     return json.loads(json_text(table))
+
+
+def _finding_record(finding: Finding) -> dict[str, Any]:
+    fields = asdict(finding).items()
+    return {key: None if isinstance(value, float) and not math.isfinite(value) else value for key, value in fields}
 
 
 def json_report(result: Conformance | Identification) -> str:
@@ -50,22 +59,43 @@ def json_report(result: Conformance | Identification) -> str:
     else:
         names = ("formulation", "passed", "restricted", "verdict", "tolerance", "n_states", "notes")
         report |= {name: getattr(result, name) for name in names}
-        findings = [{key: None if x != x else x for key, x in asdict(finding).items()} for finding in result.findings]
-        report |= {"findings": findings, "checks": _records(result.checks), "not_tested": result.not_tested}
+        checks = result.checks.assign(inputs=result.checks["inputs"].map(", ".join))
+        report |= {"findings": list(map(_finding_record, result.findings)), "checks": _records(checks)}
+        report |= {"not_tested": result.not_tested, "boundary_band": result.boundary_band, "n_known": result.n_known}
+        report["known"] = [
+            {"function": entry.function, "region": entry.region, "kind": entry.kind.label, "reason": entry.reason}
+            | {"n_recorded": len(entry.sizes), "n_tested": n_tested, "n_occurring": n_occurring}
+            for entry, n_tested, n_occurring in result.known
+        ]
     return json.dumps(report, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def _conformance_cases(result: Conformance) -> Iterator[Case]:
-    """A function that answers nowhere in a region is an error; any other finding is a failure."""
+    """A function that answers nowhere in a region is an error, and any other finding a failure.
+
+    Known deviations are skipped, as is what was not tested.
+    """
     group = f"{result.model} to {result.formulation}"
     for row in result.checks.to_dict("records"):
-        found = [x for x in result.findings if (x.function, x.region) == (row["function"], row["region"])]
+        place = (row["function"], row["region"])
+        found = [finding for finding in result.findings if (finding.function, finding.region) == place]
         lines = [line for finding in found for line in finding.lines()]
-        mark = Mark.ERROR if row["n_no_answer"] == row["n"] else Mark.FAILURE if found else Mark.PASSED
-        passed = [f"{row['verdict']}: n={row['n']} largest={row['largest']:.3g}"]
-        yield Case(group, f"{row['function']}, {row['region']}", mark, lines or passed)
-    for gap in result.not_tested:
-        yield Case(group, f"not tested: {gap}", Mark.SKIPPED, [gap])
+        name, summary = (
+            f"{row['function']}, {row['region']}",
+            f"{row['verdict']}: n={row['n']} largest={row['largest']:.3g}",
+        )
+        if found:
+            yield Case(group, name, Mark.ERROR if row["n_no_answer"] == row["n"] else Mark.FAILURE, lines)
+        elif row["n_known"]:
+            entries = [entry for entry, _, _ in result.known if (entry.function, entry.region) == place]
+            reasons = " ".join(dict.fromkeys(entry.reason for entry in entries))
+            yield Case(group, name, Mark.SKIPPED, [f"Known deviation. {reasons}".strip(), summary])
+        else:
+            yield Case(group, name, Mark.PASSED, [summary])
+    for remark in result.remarks:
+        if remark.is_gap:
+            heading = "known deviation" if remark.topic is Topic.LACKING else "not tested"
+            yield Case(group, f"{heading}: {remark.text}", Mark.SKIPPED, [remark.text])
 
 
 def _identification_cases(result: Identification) -> Iterator[Case]:

@@ -1,208 +1,214 @@
-"""Puts the questions to a model, in its own conventions, and grades what comes back."""
+"""Calls a model's functions in its own conventions, and has their answers graded."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from rahmentafel.props import Formulation
 from rahmentafel.schemas import QUANTITIES, convert_temperature
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
-from rahmentafel.schemas.vocabulary import WITH_ARBITRARY_ZERO
+from rahmentafel.schemas.vocabulary import FREE_ENERGIES, WITH_ARBITRARY_ZERO
 
-from ..common.reference_state import estimate_offset
+from ..common.reference_state import estimate_offset, reference_shift
 from ..models.base import Prediction, Signature
-from ..models.calling import HUNG, NOT_ASKED
-from .grading import Grade, Graded, function_name, grade
-from .if97_allowances import BACKWARD_PAIRS
-from .reference import Yardstick
-from .state_set import CLEARANCE, NEAR
-from .subjects import Respondent
+from ..models.reasons import Why
+from .boundaries import DEFAULT_BOUNDARY_BAND
+from .expectations import expect, shift_to
+from .grading import DEFAULT_TOLERANCE, Expectation, Grade, Graded, function_name, grade
+from .reference import Reference
+from .remarks import Remark, Topic, counted
+from .scope import Scope
+from .subjects import Subject
 
-_BACKWARD_EVERY = 3
-"""Backward functions are slow, and away from the boundaries are asked at every third single-phase state."""
-_ASKED_SINGLY = 60
-"""About how many states a vectorised function is asked again, one by one."""
-
-
-def comparable(formulation: Formulation) -> tuple[str, ...]:
-    """The quantities in which a model can be held against a formulation."""
-    if formulation.equation_of_state:
-        return formulation.quantities
-    two_phase = ("quality", "latent_heat") if formulation.model.has_liquid else ()
-    return tuple(dict.fromkeys((*formulation.quantities, "temperature", "pressure", *two_phase)))
+_CALLED_SINGLY = 60
+"""About how many states a vectorised function is called at again, one by one."""
 
 
-def questions(yardstick: Yardstick, quantity: str, inputs: tuple[str, ...]) -> Mask:
-    """The states at which a function is asked: those that suit it, and where the formulation has a value."""
-    states = yardstick.states
-    if not set(inputs) <= {*yardstick.formulation.attributes, "quality"}:
-        return np.zeros(states.pressure.size, bool)
-    asked = states.suited_to(quantity, inputs)
-    if inputs in BACKWARD_PAIRS:
-        number = np.arange(asked.size)
-        asked &= (
-            (number < len(states.checks))
-            | ~np.isnan(states.quality)
-            | (number % _BACKWARD_EVERY == 0)
-            | (states.distance < NEAR)
-        )
-    if asked.any():
-        asked &= np.all([np.isfinite(yardstick.value(name)) for name in (quantity, *inputs)], axis=0)
-    return asked
+@dataclass(frozen=True, eq=False)
+class GradedFunction:
+    """The answers of one function. Arrays have an entry for each state at which it was called.
+
+    Inputs and answers are on the temperature scale and the reference state of the formulation.
+    """
+
+    quantity: str
+    numbers: Indices
+    inputs: dict[str, Floats]
+    answers: Prediction
+    expectation: Expectation
+    graded: Graded
+
+    @property
+    def signature(self) -> Signature:
+        """Its quantity and the names of its inputs."""
+        return self.quantity, tuple(self.inputs)
+
+    @property
+    def name(self) -> str:
+        """Such as ``temperature(pressure, enthalpy)``."""
+        return function_name(*self.signature)
+
+    @property
+    def crashed(self) -> Mask:
+        """The states at which it ended its process, or did not return."""
+        return _crashed(self.answers)
+
+
+def _crashed(answers: Prediction) -> Mask:
+    return answers.lacking_for(Why.CRASHED, Why.HUNG)
 
 
 @dataclass
-class Examination:
-    """One model against one formulation. ``notes`` and ``not_tested`` fill as it goes."""
+class Runner:
+    """One model against one formulation. ``remarks`` fill as it goes.
 
-    yardstick: Yardstick
-    respondent: Respondent
-    tolerance: float
-    regions: tuple[str, ...] = ()
+    ``other_constants`` is the formulation with slightly different constants, whose values are then expected.
+    """
+
+    reference: Reference
+    subject: Subject
+    scope: Scope
+    tolerance: float = DEFAULT_TOLERANCE
+    boundary_band: float = DEFAULT_BOUNDARY_BAND
     free_zero: bool = False
-    notes: list[str] = field(default_factory=list)
-    not_tested: list[str] = field(default_factory=list)
-    _offsets: dict[str, float] = field(default_factory=dict)
-    _has_hung: bool = False
+    single_calls: bool = True
+    other_constants: Reference | None = None
+    remarks: list[Remark] = field(default_factory=list, init=False)
+    _offsets: dict[str, float] = field(default_factory=dict, init=False)
+    """The model's reference state, as the ``energy`` and the ``entropy`` that it adds."""
 
     def __post_init__(self) -> None:
-        formulation, stated = self.yardstick.formulation, self.respondent.stated
+        formulation, stated = self.reference.formulation, self.subject.stated
         self._scales = (formulation.temperature_scale, stated("temperature_scale") or formulation.temperature_scale)
         if self._scales[0] != self._scales[1]:
-            self.notes.append(f"Temperatures were converted from {self._scales[0]} to the model's {self._scales[1]}.")
-        another_zero = stated("zero") not in (None, formulation.zero) and not isinstance(
-            self.respondent.source, Formulation
-        )
-        self.free_zero |= another_zero or formulation.zero_basis != "printed"
-        self._allowed = self._restrict()
+            text = "Temperatures were converted from {} to the model's {}.".format(*self._scales)
+            self.remarks.append(Remark(Topic.SCALE, text))
+        is_formulation = isinstance(self.subject.source, Formulation)
+        states_another = stated("zero") not in (None, formulation.zero) and not is_formulation
+        self.free_zero |= states_another or formulation.zero_basis != "printed"
 
-    def _restrict(self) -> Mask:
-        """The states left by the choice of regions, the model's stated range, and a tolerance wider than an offset."""
-        states = self.yardstick.states
-        regions = self.regions or self._stated_regions()
-        # A model that states its regions may well have the whole saturation line, as a function of one input.
-        has_line = not self.regions and any(len(inputs) == 1 for _, inputs in self.respondent.signatures)
-        self._line_only = ~states.in_regions(regions) & (states.quality == 0) & has_line if regions else np.False_
-        reasons = {
-            f"outside the regions chosen ({', '.join(regions)})": regions
-            and ~states.in_regions(regions) & ~self._line_only,
-            "outside the range that the model states": ~self._in_stated_range(0.0),
-            "closer to a boundary than three times the tolerance": states.distance < 3 * self.tolerance,
-        }
-        self.restricted = any(np.any(left_out) for left_out in list(reasons.values())[:2])
-        allowed = np.ones(states.pressure.size, bool)
-        for reason, left_out in reasons.items():
-            if np.any(left_out) and (count := np.count_nonzero(allowed & left_out)):
-                self.not_tested.append(f"{count:,} of the {allowed.size:,} states, which are {reason}.")
-                allowed &= ~np.asarray(left_out)
-        return allowed
-
-    def _stated_regions(self) -> tuple[str, ...]:
-        """A model's attribute ``regions``, which means something only where a formulation has numbered ones."""
-        stated = self.respondent.stated("regions")
-        numbered = self.yardstick.states.layout.dense_boundary is not None
-        stated = (stated,) if isinstance(stated, int | str) else stated
-        return tuple(map(str, stated)) if numbered and isinstance(stated, tuple | list | set | range) else ()
-
-    def _in_stated_range(self, margin: float) -> Mask:
-        states = self.yardstick.states
-        coordinates = {
-            "pressure": states.pressure,
-            "temperature": convert_temperature(states.temperature, *self._scales),
-        }
-        inside = np.ones(states.pressure.size, bool)
-        for name, values in coordinates.items():
-            lowest, highest = map(float, self.respondent.stated(f"{name}_range") or (0, np.inf))
-            inside &= (values >= lowest * (1 + margin)) & (values <= highest * (1 - margin))
-        return inside
-
-    def examine(self, signature: Signature) -> Graded | None:
-        """Ask and grade one function. Give it those of pressure and temperature first, as they show the zero."""
+    def run(self, signature: Signature) -> GradedFunction | None:
+        """Call and grade one function. Those of pressure and temperature come first: they show the reference state."""
         quantity, names = signature
-        asked = questions(self.yardstick, quantity, names) & self._allowed
-        if len(names) > 1:
-            asked &= ~self._line_only
-        if "temperature" not in names and len(names) > 1:
-            asked &= self._in_stated_range(CLEARANCE)
-        if not asked.any():
-            self.not_tested.append(f"{function_name(*signature)}: no state is left at which it can be asked.")
+        name = function_name(*signature)
+        questions = self.reference.questions(quantity, names)
+        numbers = np.flatnonzero(self.scope.keep(questions, quantity, names))
+        if numbers.size == 0:
+            self.remarks.append(Remark(Topic.NO_STATES, f"{name}: no state is left to call it at.", names=(name,)))
             return None
-        if not self.respondent.can_be_asked_again and any(self._offsets.get(name) for name in names):
-            self.not_tested.append(f"{function_name(*signature)}: its questions were written on the standard's zero.")
+        if not self.subject.can_be_called_again and any(self._shift(each, numbers).any() for each in names):
+            text = f"{name}: its questions were written for the standard's reference state."
+            self.remarks.append(Remark(Topic.NO_STATES, text, names=(name,)))
             return None
-        numbers = np.flatnonzero(asked)
-        inputs = {name: self.yardstick.value(name)[numbers] for name in names}
-        answers = self._ask(quantity, numbers, inputs)
-        if self.respondent.took_arrays(signature):
-            self._ask_some_singly(grade(self.yardstick, quantity, numbers, inputs, answers, self.tolerance))
-        reached = self._reached(signature, answers)
-        if reached.size == 0:
-            return None
-        inputs = {name: values[reached] for name, values in inputs.items()}
-        return grade(self.yardstick, quantity, numbers[reached], inputs, answers.take(reached), self.tolerance)
+        answers = self._call(signature, numbers)
+        if self.single_calls and self.subject.took_arrays(signature):
+            self._call_some_singly(self._graded(signature, numbers, answers))
+        skipped = answers.lacking_for(Why.NOT_CALLED)
+        if skipped.any():
+            n, why = int(skipped.sum()), answers.explained()[skipped].iloc[0]
+            self.remarks.append(Remark(Topic.NOT_CALLED, f"{name} at {counted(n, 'state')}: {why}.", n, (name,)))
+        reached = np.flatnonzero(~skipped)
+        return self._graded(signature, numbers[reached], answers.take(reached)) if reached.size else None
 
-    def _ask_some_singly(self, graded: Graded) -> None:
+    def _inputs(self, names: tuple[str, ...], numbers: Indices) -> dict[str, Floats]:
+        return {name: self.reference.value(name)[numbers] for name in names}
+
+    def _expect(self, signature: Signature, numbers: Indices) -> Expectation:
+        expectation = expect(self.reference, *signature, numbers, self.tolerance, self.boundary_band)
+        if self.other_constants is None:
+            return expectation
+        shift = shift_to(self.other_constants, self.reference, *signature)[numbers]
+        bands = (band._replace(lowest=band.lowest + shift, highest=band.highest + shift) for band in expectation.bands)
+        return replace(expectation, values=expectation.values + shift, bands=tuple(bands))
+
+    def _graded(self, signature: Signature, numbers: Indices, answers: Prediction) -> GradedFunction:
+        quantity, names = signature
+        expectation = self._expect(signature, numbers)
+        # A program may decline an optional state, but not by crashing. Nor is a row that it lost a mark.
+        must_answer = _crashed(answers) | (answers.lacking_for(Why.MISSING_ROW) & (quantity == "quality"))
+        expectation = replace(expectation, optional=expectation.optional & ~must_answer)
+        graded = grade(expectation, answers.values)
+        return GradedFunction(quantity, numbers, self._inputs(names, numbers), answers, expectation, graded)
+
+    def _call_some_singly(self, function: GradedFunction) -> None:
         """Vectorised code often has another path for single numbers. Its failures replace the array's answers."""
-        passing = np.flatnonzero(graded.grades <= Grade.PERMITTED)
-        sample = passing[:: max(1, passing.size // _ASKED_SINGLY)]
+        passing = np.flatnonzero(function.graded.grades <= Grade.PERMITTED)
+        every = max(1, function.numbers.size // _CALLED_SINGLY)
+        sample = passing[passing % every == 0]
         if sample.size == 0:
             return
         answers = Prediction.blank(sample.size)
         for place, index in enumerate(sample):
-            answers.put(np.array([place]), self._ask_one(graded, index))
-        inputs = {name: values[sample] for name, values in graded.inputs.items()}
-        singly = grade(self.yardstick, graded.quantity, graded.numbers[sample], inputs, answers, self.tolerance)
-        failing = np.flatnonzero(singly.grades > Grade.PERMITTED)
+            answers.put(np.array([place]), self._call(function.signature, function.numbers[[index]]))
+        singly = self._graded(function.signature, function.numbers[sample], answers)
+        failing = np.flatnonzero(singly.graded.failing & ~answers.lacking_for(Why.NOT_CALLED))
         if failing.size:
-            graded.answers.put(sample[failing], answers.take(failing))
-            self.notes.append(
-                f"{graded.function} is right in an array, but not for single numbers, at {failing.size} of the "
+            function.answers.put(sample[failing], answers.take(failing))
+            text = (
+                f"{function.name} is right in an array, but not for single numbers, at {failing.size} of the "
                 f"{sample.size} states at which both were tried."
             )
+            self.remarks.append(Remark(Topic.SINGLE_NUMBERS, text, failing.size, (function.name,)))
 
-    def _ask_one(self, graded: Graded, index: int) -> Prediction:
-        inputs = {name: values[[index]] for name, values in graded.inputs.items()}
-        return self._ask(graded.quantity, graded.numbers[[index]], inputs)
+    def call_alone(self, function: GradedFunction, index: int) -> float | None:
+        """The answer to a single call, if that is not what the model gave within an array or after other calls."""
+        alone = self._call(function.signature, function.numbers[[index]]).values[0]
+        before, expected = function.answers.values[index], function.expectation.values[index]
+        return float(alone) if abs(alone - before) > 0.01 * abs(before - expected) else None
 
-    def _reached(self, signature: Signature, answers: Prediction) -> Indices:
-        """The answers to be graded. Once a call that hangs is a finding, the states after it are merely not tested."""
-        self._has_hung |= bool(answers.lacking_for(HUNG).any())
-        skipped = answers.lacking_for(NOT_ASKED) & self._has_hung
-        if skipped.any():
-            count = f"{np.count_nonzero(skipped):,} of its {skipped.size:,} states"
-            self.not_tested.append(f"{function_name(*signature)} at {count}: {NOT_ASKED}.")
-        return np.flatnonzero(~skipped)
+    def in_its_terms(self, names: tuple[str, ...], numbers: Indices) -> dict[str, Floats]:
+        """The inputs at some states, on the model's temperature scale and reference state."""
+        inputs = {name: values + self._shift(name, numbers) for name, values in self._inputs(names, numbers).items()}
+        if "temperature" in inputs:
+            inputs["temperature"] = convert_temperature(inputs["temperature"], *self._scales)
+        return inputs
 
-    def _ask(self, quantity: str, numbers: Indices, inputs: dict[str, Floats]) -> Prediction:
-        """Both the inputs and the answers are on the formulation's scale and zero."""
-        answers = self.respondent.ask(quantity, numbers, self.in_its_terms(inputs))
+    def _call(self, signature: Signature, numbers: Indices) -> Prediction:
+        """The answers, converted to the formulation's temperature scale and reference state."""
+        quantity, names = signature
+        answers = self.subject.ask(quantity, numbers, self.in_its_terms(names, numbers))
         if quantity == "temperature":
             answers.values[:] = convert_temperature(answers.values, *reversed(self._scales))
-        if quantity in WITH_ARBITRARY_ZERO and self.free_zero:
-            answers.values[:] -= self._offset(quantity, numbers, answers)
+        if self.free_zero and quantity in (*WITH_ARBITRARY_ZERO, *FREE_ENERGIES):
+            self._find_reference_state(signature, numbers, answers.values)
+            answers.values[:] -= self._shift(quantity, numbers)
         return answers
 
-    def ask_alone(self, graded: Graded, index: int) -> float | None:
-        """The answer to a single call, if that is not what the model gave within an array or after other calls."""
-        alone, before = self._ask_one(graded, index).values[0], graded.answers.values[index]
-        return float(alone) if abs(alone - before) > 0.01 * abs(before - graded.expected[index]) else None
+    def _shift(self, quantity: str, numbers: Indices) -> Floats:
+        energy, entropy = (self._offsets.get(name, 0.0) for name in ("energy", "entropy"))
+        return reference_shift(quantity, self.reference.states.temperature[numbers], energy=energy, entropy=entropy)
 
-    def in_its_terms(self, inputs: dict[str, Floats]) -> dict[str, Floats]:
-        """Inputs on the model's scale and zero."""
-        converted = {name: values + self._offsets.get(name, 0.0) for name, values in inputs.items()}
-        if "temperature" in inputs:
-            converted["temperature"] = convert_temperature(inputs["temperature"], *self._scales)
-        return converted
+    def _find_reference_state(self, signature: Signature, numbers: Indices, values: Floats) -> None:
+        """From the first answers that show it. All energies must share one constant."""
+        quantity = signature[0]
+        part = "entropy" if quantity == "entropy" else "energy"
+        needs_entropy_too = quantity in FREE_ENERGIES and "entropy" not in self._offsets
+        if np.isnan(values).all() or (part in self._offsets and not needs_entropy_too):
+            return
+        expectation = self._expect(signature, numbers)
+        negligible = self.tolerance * np.min(expectation.size) / 10
+        if needs_entropy_too:
+            temperature = self.reference.states.temperature[numbers]
+            slope = _median_slope(temperature, values - expectation.values)
+            self._set_offset("entropy", -slope if abs(slope) * temperature.max() > negligible else 0.0)
+        if part not in self._offsets:
+            expected = expectation.values + self._shift(quantity, numbers)
+            self._set_offset(part, estimate_offset(values, expected, negligible=negligible))
 
-    def _offset(self, quantity: str, numbers: Indices, answers: Prediction) -> float:
-        """The model's zero, from its first answers. Enthalpy and internal energy must share theirs."""
-        if quantity not in self._offsets and not np.isnan(answers.values).all():
-            negligible = self.tolerance * np.min(self.yardstick.size(quantity)[numbers]) / 10
-            offset = estimate_offset(answers.values, self.yardstick.value(quantity)[numbers], negligible=negligible)
-            for name in ("entropy",) if quantity == "entropy" else ("enthalpy", "internal_energy"):
-                self._offsets[name] = offset
-            if offset:
-                self.notes.append(
-                    f"The model's zero of {quantity} was taken off: {offset:+.9g} {QUANTITIES[quantity].unit}."
-                )
-        return self._offsets.get(quantity, 0.0)
+    def _set_offset(self, part: str, offset: float) -> None:
+        self._offsets[part] = offset
+        quantity = "entropy" if part == "entropy" else "enthalpy"
+        if offset:
+            text = f"The model has another reference state. Its {quantity} was lowered by {offset:+.9g}"
+            self.remarks.append(
+                Remark(Topic.REFERENCE_STATE, f"{text} {QUANTITIES[quantity].unit}.", names=(quantity,))
+            )
+
+
+def _median_slope(x: Floats, y: Floats) -> float:
+    """Between the lower and the upper half of the points, so that a few wrong ones do not move it."""
+    order = np.flatnonzero(np.isfinite(y))
+    order = order[np.argsort(x[order])]
+    low, high = order[: order.size // 2], order[order.size - order.size // 2 :]
+    apart = x[high] > x[low]
+    return float(np.median((y[high] - y[low])[apart] / (x[high] - x[low])[apart])) if apart.any() else 0.0

@@ -1,10 +1,13 @@
-"""Whatever answers the questions: a model that can be called, or files that were filled in."""
+"""Whatever answers the questions: a model that can be called, files that were filled in, or a program."""
 
 import os
 import shlex
+import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,15 +16,20 @@ from rahmentafel.props import Formulation
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.arrays import Floats, Indices
 
-from ..measurements.answers import Answers, is_answers_file, read_answers
+from ..measurements.answers import STATE, Answers, UnansweredError, is_answers_file, read_answers
 from ..models.base import Candidate, Prediction, Signature
 from ..models.formulation import FormulationCandidate
 from ..models.libraries import find_library
 from ..models.loading import SilentModelError, UserModel, as_candidate
+from ..models.reasons import Why
 from .grading import function_name
+from .program import Dialogue
+from .remarks import Remark, Topic, counted
+
+_STRAY_SHOWN = 5
 
 
-class Respondent(ABC):
+class Subject(ABC):
     """``source`` is the object whose attributes state a model's scale, zero, range and regions, if any."""
 
     name: str
@@ -29,7 +37,7 @@ class Respondent(ABC):
     signatures: tuple[Signature, ...]
     source: object = None
     ignored: tuple[str, ...] = ()
-    can_be_asked_again = False
+    can_be_called_again = False
 
     @abstractmethod
     def ask(self, quantity: str, numbers: Indices, inputs: dict[str, Floats]) -> Prediction:
@@ -47,11 +55,23 @@ class Respondent(ABC):
         """What the model says of itself, or None."""
         return getattr(self.source, attribute, None)
 
+    def should_have(self, signature: Signature) -> bool:
+        """Whether a function that the code once had belongs to this run, so that its absence is a failure."""
+        return True
 
-class ModelRespondent(Respondent):
+    def remarks(self) -> Iterator[Remark]:
+        """What was noticed while reading the answers."""
+        return iter(())
+
+
+def _lost(size: int) -> Prediction:
+    return Prediction.blank(size).explain(slice(None), "the known deviations show that it once had this function")
+
+
+class ModelSubject(Subject):
     """A function, an object, a library or a formulation. ``reference`` is the text that it was loaded by."""
 
-    can_be_asked_again = True
+    can_be_called_again = True
 
     def __init__(self, candidate: Candidate, reference: str | None) -> None:
         self.candidate, self.reference = candidate, reference
@@ -62,13 +82,18 @@ class ModelRespondent(Respondent):
             self.source = candidate.formulation
 
     def ask(self, quantity: str, numbers: Indices, inputs: dict[str, Floats]) -> Prediction:
+        if (quantity, tuple(inputs)) not in self.signatures:
+            return _lost(numbers.size)
         answers = self.candidate.evaluate(quantity, None, **inputs)
-        return answers.explain(answers.out_of_range, "it takes the state to be out of range")
+        return answers.explain(answers.out_of_range, Why.OUT_OF_RANGE)
 
     def took_arrays(self, signature: Signature) -> bool:
-        return isinstance(self.candidate, UserModel) and self.candidate.function(*signature).took_arrays
+        is_users = isinstance(self.candidate, UserModel) and signature in self.signatures
+        return is_users and self.candidate.function(*signature).took_arrays  # type: ignore[attr-defined]
 
     def reproduce(self, quantity: str, number: int, inputs: dict[str, float]) -> str:
+        if (quantity, tuple(inputs)) not in self.signatures:
+            return f"look for {function_name(quantity, tuple(inputs))} in {self.name}"
         call = self._call(quantity, inputs)
         if self.reference is None:
             return f"model{call}"
@@ -89,12 +114,12 @@ class ModelRespondent(Respondent):
         return f".{'saturation' if len(inputs) == 1 else 'state'}({arguments}).{quantity}"
 
 
-class FileRespondent(Respondent):
-    """Files of answers. A state that a file leaves out has no answer."""
+class FileSubject(Subject):
+    """Files of answers. A state that a file leaves out has no answer. ``blank`` names files that hold nothing."""
 
-    def __init__(self, files: Sequence[Answers], fluid: str) -> None:
-        self.files, self.fluid = files, fluid
-        self.name = ", ".join(file.path.name for file in files)
+    def __init__(self, files: Sequence[Answers], fluid: str, blank: Sequence[str] = ()) -> None:
+        self.files, self.fluid, self.blank = files, fluid, blank
+        self.name = ", ".join([*(file.path.name for file in files), *blank])
         self.ignored = tuple(f"the column {heading!r}" for file in files for heading in file.ignored)
         self._by_signature: dict[Signature, Answers] = {}
         for file in files:
@@ -108,27 +133,124 @@ class FileRespondent(Respondent):
         """The file that holds a function's answers."""
         return self._by_signature[quantity, tuple(inputs)]
 
+    def should_have(self, signature: Signature) -> bool:
+        return bool(self.blank) or any(tuple(file.inputs) == signature[1] for file in self.files)
+
     def ask(self, quantity: str, numbers: Indices, inputs: dict[str, Floats]) -> Prediction:
+        if (quantity, tuple(inputs)) not in self.signatures:
+            return _lost(numbers.size)
         file = self.file(quantity, tuple(inputs))
-        _, asked, rows = np.intersect1d(numbers, file.numbers, return_indices=True)
-        given, answers = file.values[quantity], Prediction.blank(numbers.size)
-        answers.explain(slice(None), "its row is missing")
-        answers.values[asked] = given.values[rows]
-        return answers.explain(asked, None if given.reasons is None else given.reasons[rows])
+        _, found, rows = np.intersect1d(numbers, file.numbers, return_indices=True)
+        answers = Prediction.blank(numbers.size).explain(slice(None), Why.MISSING_ROW)
+        answers.put(found, file.values[quantity].take(rows))
+        return answers
 
     def reproduce(self, quantity: str, number: int, inputs: dict[str, float]) -> str:
+        if (quantity, tuple(inputs)) not in self.signatures:
+            return f"look for the column {quantity} in {self.name}"
         file = self.file(quantity, tuple(inputs))
         lines = "".join(f"line {line}, " for line in file.lines[file.numbers == number])
         given = ", ".join(f"{name} = {value:.15g}" for name, value in inputs.items())
         return f"{file.path.name}, {lines}state {number}: {given}"
 
+    def _stray_lines(self) -> list[str]:
+        return [f"{file.path.name}, line {line}: {text}" for file in self.files for line, text in STRAY(file)]
 
-def as_respondent(model: Any, target: Formulation | None, fluid: str | None, time_limit: float | None) -> Respondent:
+    def remarks(self) -> Iterator[Remark]:
+        for file in self.files:
+            inputs = tuple(file.inputs)
+            if empty := [quantity for quantity in EMPTY(file) if (quantity, inputs) not in self.signatures]:
+                names = (f"{', '.join(empty)} of ({', '.join(inputs)})",)
+                yield Remark(Topic.EMPTY, f"{names[0]}: the column is empty.", len(empty), names)
+        for name in self.blank:
+            yield Remark(Topic.EMPTY, f"{name}: there is no answer in it.", names=(name,))
+        if stray := self._stray_lines():
+            shown = "; ".join(repr(line) for line in stray[:_STRAY_SHOWN])
+            text = (
+                f"Passed over {counted(len(stray), 'stray line')}{', such as' * (len(stray) > _STRAY_SHOWN)}: {shown}"
+            )
+            yield Remark(Topic.STRAY_LINES, text, len(stray))
+
+
+def EMPTY(file):
+    return getattr(file, "empty", ())
+
+
+def STRAY(file):
+    return getattr(file, "stray", ())
+
+
+class ProgramSubject(FileSubject):
+    """A program that has been given its questions, in one dialogue for each choice of inputs."""
+
+    def __init__(self, command: str, dialogues: dict[tuple[str, ...], Dialogue], fluid: str) -> None:
+        self.dialogues = dialogues
+        read = {inputs: _answers_of(dialogue, fluid) for inputs, dialogue in dialogues.items()}
+        for inputs, file in read.items():
+            if file is not None and tuple(file.inputs) != inputs:
+                raise InputError(f"{command} was given {' and '.join(inputs)}, but its heading names other inputs.")
+        blank = [f"all functions of ({', '.join(inputs)})" for inputs, file in read.items() if file is None]
+        super().__init__([file for file in read.values() if file is not None], fluid, blank)
+        self.name = command
+
+    def should_have(self, signature: Signature) -> bool:
+        return signature[1] in self.dialogues
+
+    def ask(self, quantity: str, numbers: Indices, inputs: dict[str, Floats]) -> Prediction:
+        answers, failures = super().ask(quantity, numbers, inputs), self.dialogues[tuple(inputs)].failures
+        for index in np.flatnonzero(np.isin(numbers, list(failures))).tolist():
+            answers.explain(index, failures[numbers[index]])
+        return answers
+
+    def reproduce(self, quantity: str, number: int, inputs: dict[str, float]) -> str:
+        dialogue = self.dialogues[tuple(inputs)]
+        heading = ",".join([STATE, *inputs, quantity])
+        return f"printf '{heading}\\n{dialogue.questions[number].rstrip(',')},\\n' | {self.name}"
+
+    def _stray_lines(self) -> list[str]:
+        return list(dict.fromkeys(line for dialogue in self.dialogues.values() for line in dialogue.stray))
+
+    def remarks(self) -> Iterator[Remark]:
+        yield from super().remarks()
+        for reason in dict.fromkeys(filter(None, (dialogue.late_failure for dialogue in self.dialogues.values()))):
+            yield Remark(Topic.EXIT_STATUS, f"After its last answer, the program {reason}.")
+
+
+def _answers_of(dialogue: Dialogue, fluid: str) -> Answers | None:
+    if not dialogue.rows:
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "output.txt"
+        path.write_text("\n".join([dialogue.heading or "", *dialogue.rows.values(), ""]), encoding="utf-8")
+        try:
+            return replace(READ(path, fluid), path=Path("the program's output"))
+        except UnansweredError:
+            return None
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), f"The output of {dialogue.command}")) from error
+
+
+def READ(path, fluid):
+    return read_answers(path, fluid)
+
+
+def _read_files(paths: Sequence[Any], fluid: str) -> FileSubject:
+    """A file without an answer does not end the run for the others."""
+    files, blank = [], []
+    for path in paths:
+        try:
+            files.append(READ(path, fluid))
+        except UnansweredError:
+            blank.append(Path(path).name)
+    return FileSubject(files, fluid, blank)
+
+
+def as_subject(model: Any, target: Formulation | None, fluid: str | None, time_limit: float | None) -> Subject:
     """Load a model, or read one or several files of answers."""
     fluid = fluid or (target.fluid if target else None)
     parts = list(model) if isinstance(model, list | tuple) else [model]
     if parts and all(map(is_answers_file, parts)):
-        return FileRespondent([read_answers(path, fluid or "water") for path in parts], fluid or "water")
+        return _read_files(parts, fluid or "water")
     if len(parts) != 1:
         raise InputError("Give one model, or one or more files of answers (.csv, .tsv or .xlsx).")
     (model,) = parts
@@ -137,8 +259,8 @@ def as_respondent(model: Any, target: Formulation | None, fluid: str | None, tim
         reference = f"library:{find_library(reference.removeprefix('library:'), target.id if target else None).name}"
     if reference and target and "::" not in reference and reference.lower().startswith("coolprop:"):
         reference += f"::{fluid}"  # so that the reproducing line names the fluid too
-    load = partial(as_candidate, reference or model, fluid=fluid, time_limit=time_limit)
+    load = partial(as_candidate, reference or model, fluid=fluid, time_limit=time_limit, isolate=True)
     try:
-        return ModelRespondent(load(), reference)
-    except SilentModelError:  # it is asked all the same, so that the report shows what it raises
-        return ModelRespondent(load(quantity=target.quantities[0] if target else "density"), reference)
+        return ModelSubject(load(), reference)
+    except SilentModelError:  # it is called all the same, so that the report shows what it raises
+        return ModelSubject(load(quantity=target.quantities[0] if target else "density"), reference)

@@ -19,7 +19,10 @@ LIQUID_LIMIT = 623.15
 """Where the liquid's equation ends, in IFC-67 and IF97 alike."""
 HOT_LIMIT = 1073.15
 """Where region 5 of IF97 begins."""
-_DENSE_LIMIT = 863.15
+DENSE_LIMIT = 863.15
+"""Where the boundary of regions 2 and 3 reaches 100 MPa."""
+_JUST_ACROSS = 1e-7
+"""Relative. It is clear of the rounding of any of our lines."""
 
 CRITICAL, SATURATED, WET, CHECK_VALUES = "critical region", "saturation line", "two-phase", "check values"
 
@@ -37,7 +40,13 @@ class Boundary:
     along: Callable[[Floats], tuple[Floats, Floats]]
     distance: Callable[[Floats, Floats], Floats]
     """Of states (p, T) from the line, relative, in the coordinate that crosses it."""
+    across: Callable[[Floats, Floats], tuple[Floats, Floats]]
+    """For states (p, T), those just on the other side of the line."""
     isothermal: bool = False
+
+
+def _just_across(values: Floats, line: Floats | float) -> Floats:
+    return np.asarray(line * np.where(values > line, 1 - _JUST_ACROSS, 1 + _JUST_ACROSS))
 
 
 def _isotherm(name: str, temperature: float, lowest: float, highest: float) -> Boundary:
@@ -45,6 +54,7 @@ def _isotherm(name: str, temperature: float, lowest: float, highest: float) -> B
         name,
         lambda share: (lowest * (highest / lowest) ** share, np.full(share.size, temperature)),
         lambda p, T: np.where(p > 0.99 * lowest, np.abs(T / temperature - 1), np.inf),
+        lambda p, T: (p, _just_across(T, temperature)),
         isothermal=True,
     )
 
@@ -58,7 +68,10 @@ def _curve(name: str, pressure: Callable[[Floats], Floats], coldest: float, hott
         nearest = np.clip(T, coldest, hottest)
         return np.maximum(np.abs(p / pressure(nearest) - 1), np.abs(T / nearest - 1))
 
-    return Boundary(name, along, distance)
+    def across(p: Floats, T: Floats) -> tuple[Floats, Floats]:
+        return _just_across(p, pressure(np.clip(T, coldest, hottest))), T
+
+    return Boundary(name, along, distance, across)
 
 
 class RegionMap:
@@ -90,20 +103,20 @@ class RegionMap:
             beyond = (temperature >= self.critical.temperature) & (pressure >= self.critical.pressure)
             return np.select([liquid, beyond], ["liquid", "supercritical"], "vapour")
         cold = liquid & (temperature <= LIQUID_LIMIT)
-        between = (temperature > LIQUID_LIMIT) & (temperature < _DENSE_LIMIT)
+        between = (temperature > LIQUID_LIMIT) & (temperature < DENSE_LIMIT)
         dense = between & (pressure > self.dense_boundary(temperature))
         if self.equation_of_state == IF97:
             return np.select([cold, dense, temperature > HOT_LIMIT], ["region 1", "region 3", "region 5"], "region 2")
         return np.select([cold, liquid, dense], ["subregion 1", "subregion 4", "subregion 3"], "subregion 2")
 
     def boundaries(self) -> list[Boundary]:
-        """The saturation line first, then the seams between equations."""
+        """The saturation line first, then the boundaries between equations."""
         lowest = self.formulation.model.lowest_saturation
         lines = [_curve("the saturation line", self.vapour_pressure, lowest, self.critical.temperature)]
         if self.dense_boundary is not None:
             junction = float(self.dense_boundary(np.array([LIQUID_LIMIT]))[0])
             lines.append(_isotherm("the boundary at 623.15 K", LIQUID_LIMIT, junction, 100e6))
-            lines.append(_curve("the boundary of regions 2 and 3", self.dense_boundary, LIQUID_LIMIT, _DENSE_LIMIT))
+            lines.append(_curve("the boundary of regions 2 and 3", self.dense_boundary, LIQUID_LIMIT, DENSE_LIMIT))
         if self.formulation.id == IF97:
             lines.append(_isotherm("the boundary at 1073.15 K", HOT_LIMIT, 1e3, 50e6))
         return lines

@@ -1,23 +1,29 @@
-"""Draws the states that are asked. Each family is a low-discrepancy sequence, so fewer states are a subset of more.
+"""The seeded states. Each family is a low-discrepancy sequence, so fewer states are a subset of more.
 
 No random number generator is used: a file of questions must come out the same under every version of numpy.
+Users' files refer to the states by number, so a family never changes. A new one goes into a new version of the set.
 """
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats
 
-from .formulation_regions import LIQUID_LIMIT, RegionMap
+from . import if97_subregions as subregions
+from .formulation_regions import DENSE_LIMIT, HOT_LIMIT, IF97, LIQUID_LIMIT, RegionMap
 
 DEFAULT_STATES = 4000
 _STEPS = 1.2207440846057595 ** -np.arange(1.0, 4.0)
 """Powers of the root of x⁴ = x + 1, whose multiples fill a cube evenly."""
 _NEAREST_TO_CRITICAL = 5e-5
 """Relative, in temperature: 0.03 K for water."""
+_QUADRANTS = ((-1, -1), (-1, 1), (1, -1), (1, 1))
+_STEEPER_IN_PRESSURE = 3
+"""The lines through the junctions rise faster in ln p than in ln T, so states around them spread less in T."""
 
 Pair = tuple[Floats, Floats]
 
@@ -38,6 +44,11 @@ def _either_side(nearest: float, farthest: float, share: Floats) -> Floats:
     return np.asarray(1 + np.sign(signed) * _between(nearest, farthest, np.abs(signed)))
 
 
+def _joined(families: list[Pair]) -> Pair:
+    pressure, temperature = (np.concatenate(column) for column in zip(*families, strict=True))
+    return rounded(pressure), rounded(temperature)
+
+
 class Sampler:
     """Families of states in and around the range of a formulation. Those outside are dropped afterwards."""
 
@@ -53,10 +64,32 @@ class Sampler:
         return np.asarray((start + np.arange(1, math.ceil(count * self.share) + 1)[:, None] * _STEPS).T % 1)
 
     def single_phase(self) -> Pair:
-        """Pressures and temperatures."""
-        families = [*self._corners(), *self._interior(), *self._edges(), *self._boundaries()]
-        pressure, temperature = (np.concatenate(column) for column in zip(*families, strict=True))
-        return rounded(pressure), rounded(temperature)
+        """Pressures and temperatures over the whole range."""
+        return _joined([*self._corners(), *self._interior(), *self._edges(), *self._boundaries()])
+
+    def single_phase_at_junctions(self) -> Pair:
+        """Pressures and temperatures around the ends of each boundary, and along the lines of backward equations."""
+        families = [*self._junctions(), *self._on_isotherms()]
+        if self.layout.formulation.id == IF97:
+            families += [*self._caloric_subregions(), *self._volume_subregions()]
+        return _joined(families)
+
+    def saturated_at_junctions(self) -> Pair:
+        """Temperatures and qualities on both sides of each point at which another line meets the saturation line."""
+        temperatures = [np.zeros(0)]
+        if self.layout.dense_boundary is not None:
+            # One state in each decade of the distance, as programs round this junction to 3 to 7 digits.
+            distances = np.outer([1e-6, 1e-5, 1e-4, 1e-3], 10 ** self._cube(3)[0]).ravel()
+            temperatures += [LIQUID_LIMIT * (1 - distances), LIQUID_LIMIT * (1 + distances)]
+        if self.layout.formulation.id == IF97:
+            pressures = [
+                1e6 * limit for limit in subregions.VOLUME_BANDS if 1e6 * limit < self.layout.critical.pressure
+            ]
+            junctions = self.layout.formulation.saturation(pressure=pressures).temperature
+            distances = _between(1e-6, 1e-4, self._cube(1)[0])
+            temperatures += [np.outer(junctions, 1 + sign * distances).ravel() for sign in (-1, 1)]
+        temperature = rounded(np.concatenate(temperatures))
+        return np.repeat(temperature, 3), np.tile([0.0, 1.0, 0.6], temperature.size)
 
     def saturated(self) -> Pair:
         """Temperatures and qualities: the liquid, the vapour and a mixture at each temperature."""
@@ -130,3 +163,71 @@ class Sampler:
             x, y, _ = self._cube(100)
             junction = dense(np.array([LIQUID_LIMIT]))
             yield junction * _either_side(1e-6, 1e-2, x), LIQUID_LIMIT * _either_side(1e-7, 2e-3, y)
+
+    def _junction_points(self) -> Iterator[tuple[float, float]]:
+        """Where a boundary ends on another one, or on a limit of the range. The critical point has its own family."""
+        triple = FLUIDS[self.layout.formulation.fluid].triple_temperature
+        yield float(self.layout.vapour_pressure(np.array([triple]))[0]), triple
+        if (dense := self.layout.dense_boundary) is not None:
+            yield float(dense(np.array([LIQUID_LIMIT]))[0]), LIQUID_LIMIT
+            yield self.range.max_pressure, LIQUID_LIMIT
+            yield self.range.max_pressure, DENSE_LIMIT
+        if self.layout.formulation.id == IF97:
+            yield from self.range.ceilings
+            yield self.lowest_pressure, HOT_LIMIT
+
+    def _junctions(self) -> Iterator[Pair]:
+        """Each of the four quadrants around a junction: close to it, and where backward functions are called."""
+        x, y, _ = self._cube(2)
+        for pressure, temperature in self._junction_points():
+            for (by_pressure, by_temperature), spread in product(_QUADRANTS, ((1e-5, 1e-3), (3e-3, 3e-2))):
+                yield (
+                    pressure * (1 + by_pressure * _between(*spread, x)),
+                    temperature * (1 + by_temperature * _between(*spread, y) / _STEEPER_IN_PRESSURE),
+                )
+
+    def _on_isotherms(self) -> Iterator[Pair]:
+        """Exactly on a boundary, where two strict inequalities leave a hole."""
+        for boundary in self.layout.boundaries():
+            if boundary.isothermal:
+                yield boundary.along(0.05 + 0.9 * self._cube(4)[0])
+
+    def _caloric_subregions(self) -> Iterator[Pair]:
+        """Both sides of the lines that choose IF97's equations of (p, h), (p, s) and (h, s).
+
+        A neighbour's equation still holds a little beyond its line, so the states reach some way from it.
+        """
+        formulation, highest = self.layout.formulation, self.range.max_pressure
+        place, offset, _ = self._cube(40)
+        for lowest, entropy in (
+            (subregions.LOWEST_PRESSURE_2C, subregions.ENTROPY_2BC),
+            (self.layout.critical.pressure, subregions.ENTROPY_3AB),
+        ):
+            for sign in (-1, 1):
+                pressure = _between(lowest, highest, place)
+                state = formulation.state(
+                    pressure=pressure, entropy=entropy * (1 + sign * _between(1e-3, 0.06, offset))
+                )
+                dry = state.ok & np.isnan(state.quality)
+                yield pressure[dry], np.round(state.temperature[dry], 3)
+        place, offset, _ = self._cube(20)
+        boiling = formulation.saturation(pressure=subregions.PRESSURE_2AB).temperature
+        for sign in (-1, 1):
+            pressure = subregions.PRESSURE_2AB * (1 + sign * _between(1e-3, 0.4, offset))
+            yield pressure, _between(1.01 * boiling, HOT_LIMIT, place)
+        # The line between 2b and 2c does not reach below this strip of vapour, and its equation has no root in part.
+        pressure = _between(subregions.PRESSURE_2AB, 1.2 * subregions.LOWEST_PRESSURE_2C, place)
+        boiling_line = formulation.saturation(pressure=pressure).temperature
+        yield pressure, np.round(boiling_line * (1 + _between(5e-4, 0.05, offset)), 3)
+
+    def _volume_subregions(self) -> Iterator[Pair]:
+        """Both sides of the lines and isobars that choose among the 26 equations v(p, T) of region 3."""
+        place, offset, _ = self._cube(4)
+        for (name, span), sign in product(subregions.line_spans().items(), (-1, 1)):
+            megapascal = _between(*span, place)
+            line = subregions.line_temperature(name, megapascal)
+            yield 1e6 * megapascal, line * (1 + sign * _between(1e-6, 2e-4, offset))
+        for limit, sign in product(list(subregions.VOLUME_BANDS)[:-1], (-1, 1)):
+            megapascal = limit * (1 + sign * _between(1e-5, 2e-3, offset))
+            middle = subregions.line_temperature("ef", megapascal)
+            yield 1e6 * megapascal, middle * _either_side(3e-4, 0.015, place)

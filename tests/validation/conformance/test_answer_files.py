@@ -46,7 +46,7 @@ def test_a_note_may_stand_beside_the_table_of_a_workbook(tmp_path):
     assert validation.conform(path, states=200).passed
 
 
-def test_a_column_of_nan_fails_and_says_what_to_do(tmp_path):
+def test_a_column_of_nan_fails(tmp_path):
     answered(tmp_path / "questions.csv")[[*FILLED, "cp"]].to_csv(tmp_path / "answers.csv", index=False, na_rep="NaN")
     findings = validation.conform(tmp_path / "answers.csv", states=200).findings
-    assert findings and all("leave the column empty" in finding.cause for finding in findings)
+    assert findings and {(finding.quantity, finding.kind) for finding in findings} == {("cp", "no answer")}

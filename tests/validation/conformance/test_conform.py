@@ -10,6 +10,9 @@ from iapws import iapws97
 from rahmentafel import props, validation
 from rahmentafel.schemas import InputError, convert_temperature
 from rahmentafel.validation import load_model
+from rahmentafel.validation.conformance.causes import Cause, CauseKind
+from rahmentafel.validation.conformance.remarks import Topic
+from rahmentafel.validation.models.reasons import Why
 
 IF97 = "iapws-if97"
 IAPWS, CHEMICALS = load_model("library:iapws"), load_model("library:chemicals-if97")
@@ -21,7 +24,11 @@ def conform(model, to=IF97, **options):
 
 def causes(result):
     assert not result.passed
-    return " ".join({finding.cause or "" for finding in result.findings})
+    return {finding.diagnosis for finding in result.findings}
+
+
+def kinds(result):
+    return {cause.kind for cause in causes(result) if cause}
 
 
 def verdicts(result, quantity):
@@ -49,9 +56,11 @@ def test_every_formulation_can_be_conformed_to(formulation):
     def wrong(pressure, temperature):
         return right(pressure, temperature) * (1 + 1e-6)
 
+    # CoolProp's search in region 3 is good to the default tolerance only. The reference takes its residual out.
+    finest = 1e-8 if formulation.id == IF97 else 1e-9
     for function, passes in ((right, True), (wrong, False)):
         model = SimpleNamespace(**{quantity: function})
-        assert conform(model, formulation, states=200, tolerance=1e-9 if passes else 1e-8).passed is passes
+        assert conform(model, formulation, states=200, tolerance=finest if passes else 1e-8).passed is passes
 
 
 class TestShortcuts:
@@ -59,7 +68,7 @@ class TestShortcuts:
         result = conform(CHEMICALS, states=4000)
         assert result.passed
         assert verdicts(result, "density")["region 3"] == "permitted"
-        assert "backward equations for the volume" in result.notes[0]
+        assert result.about(Topic.SHORTCUT)[0].n == result.checks["n_permitted"].sum()
 
     def test_a_fault_smaller_than_the_shortcut_is_still_one(self):
         def density(pressure, temperature):
@@ -68,9 +77,10 @@ class TestShortcuts:
 
         assert verdicts(conform(density), "density")["region 3"] == "fault"
 
-    def test_the_viscosity_may_lack_its_enhancement(self):
+    def test_the_viscosity_may_lack_its_enhancement_only_outside_eq_13(self):
         result = conform(SimpleNamespace(viscosity=lambda T, rho: mu_IAPWS(T, rho)), "iapws-1995")
-        assert result.passed and verdicts(result, "viscosity")["critical region"] == "permitted"
+        assert causes(result) == {Cause(CauseKind.NO_ENHANCEMENT, "viscosity")}
+        assert result.checks["n_permitted"].sum() > 20 and result.points["temperature"].between(645.91, 650.77).all()
 
     @pytest.mark.parametrize(("kelvin", "verdict"), [(0, "exact"), (0.02, "permitted"), (0.03, "fault")])
     def test_a_backward_function_has_25_mk_in_region_1(self, kelvin, verdict):
@@ -82,19 +92,21 @@ class TestShortcuts:
 
 class TestCauses:
     def test_kilojoules(self):
-        assert "in kJ/kg" in causes(conform(SimpleNamespace(enthalpy=lambda p, T: IAPWS.enthalpy(p, T) / 1e3)))
+        model = SimpleNamespace(enthalpy=lambda p, T: IAPWS.enthalpy(p, T) / 1e3)
+        assert causes(conform(model)) == {Cause(CauseKind.UNIT, "kJ/kg")}
 
     def test_inputs_in_bar_and_celsius(self):
         model = SimpleNamespace(density=lambda p, T: CHEMICALS.density(p * 1e5, T + 273.15))
-        assert "pressure in bar and temperature in °C" in causes(conform(model))
+        assert causes(conform(model)) == {Cause(CauseKind.INPUT_UNITS, "pressure in bar and temperature in °C")}
         assert "pressure in bar and temperature in °C" in str(validation.identify(model))
 
-    def test_another_zero_which_can_be_allowed(self):
+    def test_another_reference_state_which_can_be_allowed(self):
         model = SimpleNamespace(
             enthalpy=lambda p, T: IAPWS.enthalpy(p, T) + 41.6,
             temperature=lambda p, h: IAPWS.temperature_ph(p, h - 41.6),
         )
-        assert "another zero: every value is off by +41.6 J/kg" in causes(conform(model))
+        (cause,) = causes(conform(model, quantities="enthalpy"))
+        assert cause.kind is CauseKind.REFERENCE_STATE and "+41.6 J/kg" in cause.what
         assert set(conform(model, free_zero=True).checks["verdict"]) == {"exact"}
 
     def test_another_scale_which_can_be_declared(self):
@@ -104,28 +116,29 @@ class TestCauses:
             regions=(1, 2),
             temperature_range=(274, 1070),
         )
-        assert "another temperature scale: it takes ITS-90" in causes(conform(model, "ifc-1967"))
+        assert Cause(CauseKind.TEMPERATURE_SCALE, "ITS-90") in causes(conform(model, "ifc-1967"))
         assert validation.identify(model).table["temperature_scale"].tolist() == ["ITS-90"]
         model.temperature_scale = "ITS-90"
         assert conform(model, "ifc-1967").passed
 
     def test_an_older_formulation(self):
-        assert "follows ifc-1967, an older formulation" in causes(conform(load_model("library:pytough")))
+        result = conform(load_model("library:pytough"), quantities="density")
+        assert Cause(CauseKind.FORMULATION, "ifc-1967") in causes(result)
 
     def test_single_precision_passes_under_a_wider_tolerance(self):
         def density(pressure, temperature):
             return np.float32(CHEMICALS.density(*np.float32([pressure, temperature]).tolist()))
 
         model = SimpleNamespace(density=density, temperature_range=(273.16, 2273))
-        assert "single precision" in causes(conform(model))
-        assert conform(model, tolerance=1e-5).passed
+        assert CauseKind.SINGLE_PRECISION in kinds(conform(model))
+        assert conform(model, tolerance=1e-5, boundary_band=1e-6).passed
 
     def test_densities_mixed_like_volumes(self):
         def density(temperature, quality):
             liquid, vapour = (IAPWS.density_tx(temperature, x) for x in (0, 1))
             return liquid + quality * (vapour - liquid)
 
-        assert "The volumes must be mixed" in causes(conform(density))
+        assert conform(density).findings[0].diagnosis == Cause(CauseKind.MIXED_DENSITIES)
 
     def test_a_moved_boundary_which_the_check_values_miss(self):
         def density(pressure, temperature):
@@ -134,7 +147,7 @@ class TestCauses:
             return CHEMICALS.density(pressure, temperature)
 
         (finding,) = conform(density).findings
-        assert finding.region == "region 5" and "the boundary at 1073.15 K" in finding.cause
+        assert finding.region == "region 5" and finding.diagnosis == Cause(CauseKind.OTHER_REGION, "region 2")
 
 
 class TestNoAnswer:
@@ -152,12 +165,9 @@ class TestNoAnswer:
                 pass
             return CHEMICALS.density(pressure, temperature)
 
-        hung = [
-            x
-            for x in conform(density, time_limit=0.2).findings
-            if "did not return" in x.detail and "not asked" not in x.detail
-        ]
-        assert len(hung) == 1 and hung[0].temperature > 2000
+        result = conform(density, time_limit=0.2)
+        (hung,) = result.findings
+        assert hung.why is Why.HUNG and hung.temperature > 2000 and result.about(Topic.NOT_CALLED)
 
     def test_a_stated_range_is_no_finding_but_is_reported(self):
         def density(pressure, temperature):
@@ -165,7 +175,7 @@ class TestNoAnswer:
 
         assert {finding.kind for finding in conform(density).findings} == {"no answer"}
         result = conform(SimpleNamespace(density=density, temperature_range=(0, 1000)))
-        assert result.passed and "outside the range that the model states" in result.not_tested[0]
+        assert result.passed and result.restricted and result.about(Topic.OUTSIDE_RANGE)
 
     def test_nothing_tested_is_never_a_pass(self):
         with pytest.raises(InputError, match="Nothing of"):
@@ -185,7 +195,7 @@ def test_a_fault_on_arrays_alone_is_said_to_be_one():
     def density(pressure, temperature):
         return np.vectorize(CHEMICALS.density)(pressure, temperature) * (1.01 if np.size(pressure) > 1 else 1)
 
-    assert "asked for this state alone, it gives" in str(conform(density).findings[0])
+    assert "called for this state alone, it gives" in str(conform(density).findings[0])
 
 
 def test_the_pytest_helper_shows_the_report():
@@ -225,7 +235,7 @@ class TestIdentification:
     def test_a_unit_and_a_zero_do_not_hide_the_formulation(self):
         model = SimpleNamespace(enthalpy=lambda p, T: IAPWS.enthalpy(p, T) / 1e3 + 2)
         (row,) = validation.identify(model).table.itertuples()
-        assert (row.follows, row.remark) == (IF97, "in kJ/kg; another zero, +2000 J/kg")
+        assert (row.follows, row.remark) == (IF97, "in kJ/kg; another reference state, +2000 J/kg")
 
     def test_an_ideal_gas_follows_none(self):
         assert not validation.identify(SimpleNamespace(density=lambda p, T: p / (461.5 * T))).passed

@@ -57,7 +57,7 @@ def test_a_record_that_always_raises_is_a_failed_check(cli):
         ((), "Give a model"),
         (("library:xsteam",), "Did you mean pyxsteam"),
         (("absent.csv",), "Cannot read absent.csv"),
-        (("library:iapws", "--to", "if97"), "Did you mean iapws-if97"),
+        (("library:iapws", "--to", "iapws-if79"), "Did you mean iapws-if97"),
         (("library:iapws", "--out", "report.json"), "takes a folder"),
         (("--write-states", "states.json"), "Use one of"),
         (("--write-states", "states.csv", "--given", "pv"), "Choose from"),

@@ -28,10 +28,12 @@ class Printed(NamedTuple):
     value: float
     tolerance: float
     table: str
+    backward: bool = False
+    """Whether it is the result of a backward equation, which differs a little from the exact value."""
 
     def reciprocal(self) -> "Printed":
         """The density for a volume, or the reverse."""
-        return Printed(1 / self.value, self.tolerance / self.value**2, self.table)
+        return Printed(1 / self.value, self.tolerance / self.value**2, self.table, self.backward)
 
 
 @dataclass(frozen=True)
@@ -53,24 +55,29 @@ class CheckState:
                 printed[other] = printed[name].reciprocal()
 
 
-def read_rows(name: str) -> list[dict[str, str]]:
-    """A file of ``data/``."""
-    with (DATA / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+def read_rows(name: str, folder: Path = DATA) -> list[dict[str, str]]:
+    """The rows of a CSV file of ``data/``."""
+    with (folder / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
 @cache
-def check_states(formulation: str) -> tuple[CheckState, ...]:
-    """The states for which values of a formulation are published; none for most ids of the form ``transport+eos``."""
+def check_states(formulation: str, version: int | None = None) -> tuple[CheckState, ...]:
+    """The states for which values of a formulation are published; none for most ids of the form ``transport+eos``.
+
+    ``version`` leaves out the rows that were added after that version of the set of states.
+    """
     states: dict[tuple[tuple[str, float], ...], CheckState] = {}
     for row in read_rows("check_values"):
-        if formulation not in row["formulations"].split(";"):
+        is_later = version is not None and int(row["since"]) > version
+        if is_later or formulation not in row["formulations"].split(";"):
             continue
         given = {name: float(row[column]) * factor for name, (column, factor) in _INPUT_COLUMNS.items() if row[column]}
         state = states.setdefault(tuple(given.items()), CheckState(given))
         quantity, unit = row["quantity"], row["unit"]
         tolerance = float(row["tolerance"]) * find_unit(unit, quantity).scale()
-        state.printed[quantity] = Printed(float(to_si(float(row["value"]), unit, quantity)), tolerance, row["table"])
+        value = float(to_si(float(row["value"]), unit, quantity))
+        state.printed[quantity] = Printed(value, tolerance, row["table"], bool(row["backward"]))
     for state in states.values():
         state.complete()
     return tuple(states.values())

@@ -1,0 +1,102 @@
+"""Applies a file of known deviations to a run, and records a run in one."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rahmentafel.schemas import InputError
+from rahmentafel.schemas.settings import Setting
+
+from ..models.base import Signature
+from ..statespace.state_set import StateSet
+from .grading import Grade
+from .known import KnownDeviation, KnownDeviations, Numbering, Recurrence, excuse, record, recurrence
+from .remarks import Remark, Topic, counted
+from .result import Finding, size_text
+from .runner import GradedFunction
+
+
+def require_same_states(known: KnownDeviations, numbering: Numbering) -> None:
+    """Refuse entries whose numbers mean other states than those of this run."""
+    if known.numbering is None or known.numbering == numbering:
+        return
+    formulation, states, seed, _ = known.numbering
+    if known.numbering[:3] != numbering[:3] and (known.deviations or formulation != numbering.formulation):
+        options = f"{Setting('to', formulation)} {Setting('states', states)} {Setting('seed', seed)}"
+        raise InputError(f"The known deviations were recorded with {options}. Give the same, or record them again.")
+    if known.deviations:
+        raise InputError(
+            f"The known deviations were recorded for the questions of another release. Write them again with "
+            f"{Setting('write_known')}, which keeps the reasons."
+        )
+
+
+def excused(function: GradedFunction, known: KnownDeviations) -> GradedFunction:
+    """The function with its known failures graded as such."""
+    entries = known.of(function.signature)
+    return replace(
+        function, graded=excuse(entries, function.numbers, function.expectation, function.graded, function.crashed)
+    )
+
+
+def recurrences(functions: list[GradedFunction], known: KnownDeviations) -> tuple[Recurrence, ...]:
+    """For each entry of a function that was tested, how often it still occurs."""
+    return tuple(
+        recurrence(entry, function.numbers, function.graded)
+        for function in functions
+        for entry in known.of(function.signature)
+    )
+
+
+def stale_remarks(found: tuple[Recurrence, ...]) -> Iterator[Remark]:
+    """The entries that excuse more than is needed."""
+    for entry, n_tested, n_occurring in found:
+        if n_occurring < n_tested:
+            gone = n_tested - n_occurring
+            where = f" at {gone:,} of its {counted(n_tested, 'state')}" if n_occurring else ""
+            text = f"This known deviation no longer occurs{where}: {entry.name}. Update the file with "
+            yield Remark(Topic.NO_LONGER_OCCURS, f"{text}{Setting('write_known')}.", gone, (entry.name,))
+
+
+def _summary(entry: KnownDeviation, findings: tuple[Finding, ...]) -> str:
+    place = (entry.function, entry.region, entry.kind.label)
+    own = [finding for finding in findings if (finding.function, finding.region, finding.kind) == place]
+    worst = own[0]
+    size = f"off by up to {size_text(worst.quantity, worst.deviation)}" if entry.kind == Grade.FAULT else worst.detail
+    sentence = f"{len(entry.sizes):,} of {counted(worst.n_tested, 'state')}, {size}, such as {worst.place}."
+    return " ".join([sentence, *dict.fromkeys(finding.cause for finding in own if finding.cause)])
+
+
+def recorded(
+    states: StateSet,
+    numbering: Numbering,
+    functions: list[GradedFunction],
+    findings: tuple[Finding, ...],
+    earlier: KnownDeviations,
+    beyond_this_run: set[Signature],
+    is_whole_range: bool,
+) -> KnownDeviations:
+    """Today's failures as entries, with the earlier reasons.
+
+    Earlier entries stay for the functions ``beyond_this_run`` and, if only some regions were chosen, for the states
+    that were not tested. So several runs can share one file.
+    """
+    entries = {
+        entry.name: replace(entry, summary=_summary(entry, findings))
+        for function in functions
+        for entry in record(
+            function.signature, function.numbers, states.region[function.numbers], function.graded, function.crashed
+        )
+    }
+    tested = {function.signature: set(function.numbers.tolist()) for function in functions}
+    for old in earlier.deviations:
+        stays = earlier.numbering == numbering and (old.signature in beyond_this_run or not is_whole_range)
+        kept = {
+            number: size for number, size in old.sizes.items() if stays and number not in tested.get(old.signature, ())
+        }
+        if new := entries.get(old.name):
+            entries[old.name] = replace(new, sizes={**kept, **new.sizes}, reason=old.reason)
+        elif kept:
+            entries[old.name] = replace(old, sizes=kept)
+    others = [signature for signature in earlier.functions if signature in beyond_this_run]
+    signatures = tuple(sorted({*tested, *others}, key=lambda signature: (signature[1], signature[0])))
+    return KnownDeviations(numbering, signatures, tuple(entries.values()), earlier.lacks)
