@@ -11,6 +11,7 @@ from rahmentafel._moved import old_attribute
 if TYPE_CHECKING:
     from . import methods, sheets
     from .charts import plot_deviations, plot_diagram, save_plot
+    from .charts.failure_map import failure_map
     from .checks.comparison import compare, comparison_summary
     from .checks.criteria import criteria
     from .checks.physics import physical_checks
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
         identify,
         library_survey,
         write_conformance,
+        write_driver,
         write_states,
     )
     from .measurements import MeasurementNote, read_measurements
@@ -70,6 +72,7 @@ __all__ = [
     "conform",
     "criteria",
     "download",
+    "failure_map",
     "identify",
     "identify_table",
     "import_collection",
@@ -93,12 +96,14 @@ __all__ = [
     "sheets",
     "validate",
     "write_conformance",
+    "write_driver",
     "write_reports",
     "write_states",
 ]
 
 _HOMES = {
     ".charts": ("plot_deviations", "plot_diagram", "save_plot"),
+    ".charts.failure_map": ("failure_map",),
     ".checks.comparison": ("compare", "comparison_summary"),
     ".checks.criteria": ("criteria",),
     ".checks.physics": ("physical_checks",),
@@ -119,6 +124,7 @@ _HOMES = {
         "identify",
         "library_survey",
         "write_conformance",
+        "write_driver",
         "write_states",
     ),
     ".measurements": ("MeasurementNote", "read_measurements"),
