@@ -68,6 +68,7 @@ def test_a_breakdown_agrees_with_pandas(rows):
     expected = points.groupby("label", sort=False)["deviation"].agg(["size", "mean", "sem"])
     found = breakdown(points, ["label"])
     assert found["label"].tolist() == expected.index.tolist() and found.index.tolist() == list(range(len(found)))
+    assert list(found)[:2] == ["label", "n"]
     figures = found[["n", "bias_absolute", "bias_se_absolute"]].to_numpy(float)
     assert figures == pytest.approx(expected.to_numpy(float), nan_ok=True, abs=1e-9)
 
@@ -139,3 +140,7 @@ def test_a_readable_table_leads_with_units_for_enthalpy_and_with_per_cent_for_de
     assert "RMS/u" not in table
     rated = readable(breakdown(points.assign(deviation_over_uncertainty=[NAN, NAN, 1, 7]), ["quantity"]), [])
     assert rated[["RMS/u", statistics.IN_UNCERTAINTY]].to_numpy().tolist() == [["–", "–"], ["5", "50% of 2"]]
+
+
+def test_a_latent_heat_is_scored_in_per_cent():
+    assert statistics.leading_unit("latent_heat") == ("%", 1)

@@ -3,170 +3,32 @@
 import itertools
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from rahmentafel import archive, props
-from rahmentafel.schemas import QUANTITIES, InputError, fluid_named
-from rahmentafel.schemas.arrays import Floats, Indices, Mask
-from rahmentafel.schemas.text import with_text
-from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS
+from rahmentafel.schemas import InputError, fluid_named
 
 from ..collections import is_collection, is_published, load_collection
-from ..common.observations import column, complete
+from ..common.observations import complete
 from ..common.progress import Progress
 from ..measurements import read_measurements
-from ..models.base import Candidate, Prediction, text_column
+from ..models.base import Candidate
 from ..models.formulation import FormulationCandidate
 from ..models.loading import as_candidate
-from .conversions import ReferenceShift
 from .diagnosis import examine_data, examine_models
-from .pairs import LATEST_RESIDUAL_COLUMNS, RESIDUAL_COLUMNS, Pairs, as_slice
-from .prediction import ObservedStates, at_states, reference_shifts, without_range
-from .provenance import BASIS, conversions_by_group, method_of
+from .evaluation import SCORE_COLUMNS, CandidateScoring, score_table
+from .pairs import Pairs
 from .result import Result
-from .statistics import COUNTS, FURTHER, LATEST, STATISTICS, bias_p_value, deviation_percent, summarise_groups
-from .uncertainty import combined_uncertainty
 
 __all__ = ["SCORE_COLUMNS", "Progress", "Result", "distinct", "gather", "run", "score", "score_all"]
 
 Data = pd.DataFrame | str | os.PathLike[str]
 """Observations, the id of an archived dataset, a file of measurements, or a collection."""
-
-_LABELS = ("formulation", "dataset", "quantity", "fluid", "outcome")
-SCORE_COLUMNS = (*_LABELS, *COUNTS, *STATISTICS, "unit", "fitted", "applied", *FURTHER, *BASIS, *LATEST, "bias_p_value")
-_CHUNK = 200_000
-_OUTCOMES = ("scored", "out_of_range", "failed")
-
-
-def _fitted_origins(candidate: Candidate, points: pd.DataFrame) -> Mask:
-    """The points that a candidate was fitted to as one author's part of a dataset."""
-    fitted = np.zeros(len(points), bool)
-    for entry in candidate.fitted_to:
-        if entry.count(":") == 2:
-            dataset, quantity, origin = entry.split(":")
-            in_pair = (points["dataset"] == dataset) & (points["quantity"] == quantity)
-            fitted |= (in_pair & (points["origin"] == origin)).to_numpy()
-    return fitted
-
-
-def _p_values(scores: pd.DataFrame) -> Floats:
-    p_values = np.full(len(scores), np.nan)
-    has_scatter = (scores["n"] > 1).to_numpy()
-    needed = scores.loc[has_scatter, ["quantity", "n", "bias_percent", "bias_absolute", *LATEST]]
-    p_values[has_scatter] = [bias_p_value(row) for row in needed.to_dict("records")]
-    return p_values
-
-
-class _Scoring:
-    """One candidate's values at all the points whose fluid and quantity it gives, a quantity at a time."""
-
-    def __init__(self, candidate: Candidate, pairs: Pairs, tick: Callable[[int], None], extrapolate: bool) -> None:
-        self.candidate, self.pairs = candidate, pairs
-        self.beyond_range = without_range(candidate) if extrapolate else None
-        size = len(pairs.points)
-        self.prediction, self.uncertainty = Prediction.blank(size), np.full(size, np.nan)
-        self.evaluated, self.extrapolated = np.zeros(size, bool), np.zeros(size, bool)
-        self.shifts: dict[str, dict[str, ReferenceShift]] = {}
-        for (fluid, quantity), at in pairs.by_quantity.items():
-            if fluid == candidate.fluid and candidate.gives(quantity):
-                self._evaluate(quantity, at, tick)
-            else:
-                tick(at.size)
-
-    def _extrapolate(self, quantity: str, states: ObservedStates, prediction: Prediction) -> Mask:
-        """Fill in the points that are out of range, and return those that have a value now."""
-        filled = np.zeros(prediction.values.size, bool)
-        outside = np.flatnonzero(prediction.out_of_range)
-        if self.beyond_range and outside.size:
-            beyond = at_states(self.beyond_range, quantity, states.take(outside))
-            found = np.flatnonzero(np.isfinite(beyond.values))
-            prediction.put(outside[found], beyond.take(found))
-            filled[outside[found]] = True
-        return filled
-
-    def _evaluate(self, quantity: str, positions: Indices, tick: Callable[[int], None]) -> None:
-        candidate, pairs = self.candidate, self.pairs
-        self.evaluated[positions] = True
-        self.shifts[quantity] = reference_shifts(candidate, quantity, pairs.points.iloc[as_slice(positions)])
-        for start in range(0, positions.size, _CHUNK):
-            at = as_slice(positions[start : start + _CHUNK])
-            points = pairs.points.iloc[at]
-            states = pairs.states(candidate.temperature_scale).take(at).shifted(self.shifts[quantity], points)
-            prediction = at_states(candidate, quantity, states)
-            self.extrapolated[at] = self._extrapolate(quantity, states, prediction)
-            with_slopes = self.beyond_range or candidate
-            self.uncertainty[at] = combined_uncertainty(with_slopes, quantity, points, states, prediction.values)
-            self.prediction.put(at, prediction)
-            tick(len(points))
-
-    def _residuals(self, fitted: Mask) -> pd.DataFrame:
-        at = as_slice(np.flatnonzero(self.evaluated))
-        points, prediction = self.pairs.points.iloc[at], self.prediction.take(at)
-        value, uncertainty = column(points, "value"), self.uncertainty[at]
-        deviation = prediction.values - value
-        codes = np.where(np.isfinite(deviation), 0, np.where(prediction.out_of_range, 1, 2))
-        added = {
-            "formulation": text_column([self.candidate.id], np.zeros(len(points), np.intp)),
-            "computed": prediction.values,
-            "deviation": deviation,
-            "deviation_percent": deviation_percent(deviation, value, self.pairs.natural_sizes[at]),
-            "outcome": text_column(_OUTCOMES, codes),
-            "fitted": fitted[self.pairs.codes[at]] | _fitted_origins(self.candidate, points),
-            "failure": prediction.explained().array,
-            "uncertainty": uncertainty,
-            "deviation_over_uncertainty": deviation / np.where(uncertainty > 0, uncertainty, np.nan),
-            "extrapolated": self.extrapolated[at],
-            "failure_kind": prediction.kinds().array,
-        }
-        columns = {name: points[name] for name in points} | added
-        order = dict.fromkeys((*OBSERVATION_COLUMNS, *RESIDUAL_COLUMNS, *points.columns, *LATEST_RESIDUAL_COLUMNS))
-        return pd.DataFrame({name: columns[name] for name in order}, index=points.index, copy=False)
-
-    def _outcomes(self, scores: pd.DataFrame) -> NDArray[np.object_]:
-        first_that_holds = {
-            "another fluid": scores["fluid"] != self.candidate.fluid,
-            "quantity not given": ~scores["quantity"].isin(list(self.shifts)),
-            "scored": scores["n"] > 0,
-            "needs the solid phase": scores["solid"],
-            "no point could be computed": scores["n_failed"] > 0,
-        }
-        conditions, outcomes = list(first_that_holds.values()), list(first_that_holds)
-        return np.select(conditions, outcomes, "all points out of range").astype(object)
-
-    def result(self) -> Result:
-        """The scores, the residuals and the conversions, without warnings."""
-        candidate, labels = self.candidate, self.pairs.labels
-        names = list(zip(labels["dataset"].tolist(), labels["quantity"].tolist(), strict=True))
-        fitted = np.array([candidate.is_fitted_to(dataset, quantity) for dataset, quantity in names])
-        residuals = self._residuals(fitted)
-        applied = conversions_by_group(candidate, self.pairs, self.shifts, self.prediction)
-        scores = labels.join(summarise_groups(residuals, self.pairs.codes[self.evaluated], len(labels)))
-        quantities = labels["quantity"].unique()
-        scores = scores.assign(
-            formulation=candidate.id,
-            outcome=self._outcomes(scores),
-            unit=labels["quantity"].map({name: QUANTITIES[name].unit for name in quantities}),
-            fitted=fitted,
-            applied=["; ".join(map(str, applied.get(group, ()))) for group in range(len(labels))],
-            method=labels["quantity"].map({name: method_of(candidate, name) for name in quantities}),
-            bias_p_value=_p_values(scores),
-        )
-        conversions = {(candidate.id, *names[group]): found for group, found in applied.items()}
-        return Result(scores[list(SCORE_COLUMNS)], residuals, conversions=conversions)
-
-
-def _joined(parts: Sequence[Result]) -> Result:
-    scores = with_text(pd.concat([part.scores for part in parts], ignore_index=True))
-    filled = [part.residuals for part in parts if len(part.residuals)]
-    residuals = pd.concat(filled or [parts[0].residuals], ignore_index=True)
-    conversions = {key: found for part in parts for key, found in part.conversions.items()}
-    return Result(scores, residuals, conversions=conversions)
 
 
 def score_all(
@@ -192,8 +54,12 @@ def score_all(
             if progress:
                 progress(id, done / (len(candidates) * len(pairs.points)))
 
-        parts.append(_Scoring(candidate, pairs, tick, extrapolate).result())
-    result = _joined(parts)
+        scoring = CandidateScoring(candidate, pairs, tick, extrapolate)
+        parts.append(scoring.tables())
+    filled = [part.residuals for part in parts if part.residuals is not None]
+    residuals = pd.concat(filled or [scoring.residuals(np.zeros(0, bool))], ignore_index=True)
+    conversions = {key: found for part in parts for key, found in part.conversions.items()}
+    result = Result(score_table(parts, pairs), residuals, conversions=conversions)
     is_curated = pairs.labels["archived"].to_numpy() | pairs.any_of(is_published(pairs.points))
     of_users_data = result.scores[~np.tile(is_curated, len(candidates))]
     users_models = [candidate for candidate in candidates if not isinstance(candidate, FormulationCandidate)]
