@@ -43,7 +43,7 @@ def line_numbers(values: Floats, coordinate: str) -> Indices:
     """Number the isotherms or isobars from the lowest. If there are too many, neighbours share a number."""
     positions = values if coordinate == "temperature" else np.log(values)
     distinct, of_point = np.unique(positions, return_inverse=True)
-    lines = np.cumsum(np.diff(distinct, prepend=distinct[0]) > _SAME_LINE[coordinate])
+    lines: Indices = np.cumsum(np.diff(distinct, prepend=distinct[0]) > _SAME_LINE[coordinate])
     widths = pd.Series(distinct).groupby(lines).agg(np.ptp)
     if widths.max() > _WIDEST_LINE * _SAME_LINE[coordinate]:
         lines = np.arange(distinct.size)
@@ -57,12 +57,17 @@ def _line_name(values: Floats, coordinate: str, units: UnitSystem) -> str:
     """The line's value with as many digits as its scatter allows, or the range of several lines."""
     shown, unit = units.from_si(values, coordinate), units.unit(coordinate)
     width = np.ptp(values if coordinate == "temperature" else np.log(values)) / _SAME_LINE[coordinate]
-    if width > _WIDEST_LINE:
-        return f"{shown.min():.4g} to {shown.max():.4g} {unit}"
     has_scatter = width > 0.01
-    if coordinate == "temperature":
-        return f"{round(shown.mean(), 1 if has_scatter else 2) + 0.0:g} {unit}"
-    return f"{float(f'{shown.mean():.{3 if has_scatter else 6}g}'):.10g} {unit}"
+
+    def text(value: float) -> str:
+        if coordinate == "temperature":
+            rounded = round(value, 1 if has_scatter else 2) + 0.0  # the sum turns −0 into 0
+        else:
+            rounded = float(f"{value:.{3 if has_scatter else 6}g}")
+        return f"{rounded:.10g}".replace("-", "−")
+
+    ends = [shown.min(), shown.max()] if width > _WIDEST_LINE else [shown.mean()]
+    return f"{' to '.join(map(text, ends))} {unit}"
 
 
 def _isolines(points: pd.DataFrame, coordinate: str, units: UnitSystem) -> PlotSeries:

@@ -166,13 +166,13 @@ def _neighbours(
     auxiliary: Formulation, point: Mapping[Any, Any], data: pd.DataFrame, windows: tuple[float, float]
 ) -> pd.DataFrame:
     """The measurements that count at a grid point. Rejected series count only where there is nothing else."""
-    near = data[
+    near: pd.DataFrame = data[
         (np.abs(data["temperature"] - point["temperature"]) <= windows[0])
         & (np.abs(data["pressure"] - point["pressure"]) <= windows[1])
         & np.isfinite(data["auxiliary"] + point["auxiliary"])
     ]
     near = near[_same_side(auxiliary, point, near)]
-    accepted = near[near["factor"] != REJECTED]
+    accepted: pd.DataFrame = near[near["factor"] != REJECTED]
     return accepted if len(accepted) else near
 
 

@@ -11,7 +11,7 @@ from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.errors import require_known
 
 from ..common.observations import column
-from .statistics import group_labels, group_numbers, leading_kind, leading_unit
+from .statistics import group_labels, group_numbers, group_positions, leading_kind, leading_unit
 
 LEAST_COVERAGE = 0.5
 """A formulation that covers less of the points is not ranked: it would leave too few common points for all."""
@@ -149,7 +149,7 @@ def rank(residuals: pd.DataFrame, by: Sequence[str], seed: int) -> pd.DataFrame:
     labels, names = group_labels(eligible, keys, groups).to_dict("records"), ids.tolist()
     counted = np.flatnonzero(~_repeated(eligible, groups))
     rows = []
-    for group, at in sorted(pd.Series(counted).groupby(groups[counted]).indices.items()):
+    for group, at in sorted(group_positions(pd.DataFrame({"group": groups[counted]}), ["group"]).items()):
         label = labels[group]
         rows += [label | row for row in _rank_group(entries.take(counted[at]), names, label["quantity"], seed)]
     return pd.DataFrame(rows, columns=[*keys, *_COLUMNS]).astype({"rank": "Int64"})

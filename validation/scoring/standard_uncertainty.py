@@ -18,7 +18,7 @@ from ..models.base import Prediction
 from ..models.formulation import FormulationCandidate
 from .prediction import ObservedStates, by_first_rule, on_own_line
 from .provenance import is_built_in
-from .statistics import breakdown
+from .statistics import breakdown, group_positions
 
 _OF_THE_LINE = ("vapour_pressure", "latent_heat", "surface_tension")
 _COLUMNS = ["n", "n_with_standard_uncertainty", "within_standard_uncertainty", "within_both_uncertainties"]
@@ -56,7 +56,7 @@ def standard_uncertainty(points: pd.DataFrame, formulation: str | None = None) -
         Absolute uncertainties in SI. They are NaN where the formulation states none, or is out of range.
     """
     stated = np.full(len(points), np.nan)
-    for (fluid, quantity), at in points.groupby(["fluid", "quantity"], sort=False).indices.items():  # type: ignore[misc]
+    for (fluid, quantity), at in group_positions(points, ["fluid", "quantity"]).items():
         id = formulation or FLUIDS[fluid].standard
         if states_uncertainty(id, quantity) and (standard := props.get(id)).fluid == fluid:
             states = ObservedStates.of(points.iloc[at], standard.temperature_scale)

@@ -142,6 +142,12 @@ def group_labels(frame: pd.DataFrame, keys: Sequence[str], codes: Indices) -> pd
     return frame[list(keys)].iloc[first_rows].reset_index(drop=True)
 
 
+def group_positions(frame: pd.DataFrame, keys: Sequence[str]) -> dict[Any, Indices]:
+    """The positions of the rows of each combination of the key columns. A single key is no tuple."""
+    groups: dict[Any, Any] = frame.groupby(list(keys), sort=False).indices
+    return groups
+
+
 def breakdown(residuals: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """The statistics for each combination of the key columns, in the order in which they occur."""
     labelled = residuals.dropna(subset=list(keys))

@@ -23,6 +23,7 @@ from .conversions import ReferenceShift
 from .prediction import ObservedStates, at_states, reference_shifts, reference_states, without_range
 from .printed_digits import last_digits, temperature_rounding
 from .scores import Data, as_observations, several
+from .statistics import group_positions
 from .table_verdict import TableIdentification, TableMatch, TableOutcome, TableVerdict
 from .uncertainty import slope
 
@@ -48,7 +49,7 @@ class _Table:
     def __init__(self, points: pd.DataFrame) -> None:
         self.points = points
         self.values = column(points, "value")
-        self.by_quantity: dict[Any, Any] = points.groupby("quantity", sort=False).indices
+        self.by_quantity = group_positions(points, ["quantity"])
         self.digits = np.empty(len(points))
         for quantity, at in self.by_quantity.items():
             sizes = np.abs(self.values[at])
@@ -146,7 +147,7 @@ def _judge(table: _Table, trials: Sequence[_TableTrial], dataset: str) -> tuple[
         if agrees.any() or not table.rounding.any():
             break
 
-    is_converted = [trial.scale != trial.candidate.temperature_scale for trial in trials]
+    is_converted = np.array([trial.scale != trial.candidate.temperature_scale for trial in trials])
     best_first = np.lexsort((is_converted, typical, misses))
     matches: dict[str, TableMatch] = {}
     others: dict[str, TableMatch] = {}
