@@ -22,8 +22,8 @@ _STEPS = 1.2207440846057595 ** -np.arange(1.0, 4.0)
 _NEAREST_TO_CRITICAL = 5e-5
 """Relative, in temperature: 0.03 K for water."""
 _QUADRANTS = ((-1, -1), (-1, 1), (1, -1), (1, 1))
-_STEEPER_IN_PRESSURE = 3
-"""The lines through the junctions rise faster in ln p than in ln T, so states around them spread less in T."""
+_SLOPES = (2, 6, 20)
+"""d ln p / d ln T of rays from a junction. They pass below, between and above the lines, whose slopes are 4 to 8."""
 
 Pair = tuple[Floats, Floats]
 
@@ -178,13 +178,10 @@ class Sampler:
 
     def _junctions(self) -> Iterator[Pair]:
         """Each of the four quadrants around a junction: close to it, and where backward functions are called."""
-        x, y, _ = self._cube(2)
-        for pressure, temperature in self._junction_points():
-            for (by_pressure, by_temperature), spread in product(_QUADRANTS, ((1e-5, 1e-3), (3e-3, 3e-2))):
-                yield (
-                    pressure * (1 + by_pressure * _between(*spread, x)),
-                    temperature * (1 + by_temperature * _between(*spread, y) / _STEEPER_IN_PRESSURE),
-                )
+        share = self._cube(1)[0]
+        distance = np.concatenate([_between(1e-5, 1e-3, share), _between(5e-3, 3e-2, share)])
+        for (pressure, temperature), signs, slope in product(self._junction_points(), _QUADRANTS, _SLOPES):
+            yield pressure * (1 + signs[0] * distance), temperature * (1 + signs[1] * distance / slope)
 
     def _on_isotherms(self) -> Iterator[Pair]:
         """Exactly on a boundary, where two strict inequalities leave a hole."""
@@ -198,7 +195,7 @@ class Sampler:
         A neighbour's equation still holds a little beyond its line, so the states reach some way from it.
         """
         formulation, highest = self.layout.formulation, self.range.max_pressure
-        place, offset, _ = self._cube(40)
+        place, offset, _ = self._cube(80)
         for lowest, entropy in (
             (subregions.LOWEST_PRESSURE_2C, subregions.ENTROPY_2BC),
             (self.layout.critical.pressure, subregions.ENTROPY_3AB),
@@ -206,7 +203,7 @@ class Sampler:
             for sign in (-1, 1):
                 pressure = _between(lowest, highest, place)
                 state = formulation.state(
-                    pressure=pressure, entropy=entropy * (1 + sign * _between(1e-3, 0.06, offset))
+                    pressure=pressure, entropy=entropy * (1 + sign * _between(2e-3, 0.05, offset))
                 )
                 dry = state.ok & np.isnan(state.quality)
                 yield pressure[dry], np.round(state.temperature[dry], 3)
