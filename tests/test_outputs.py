@@ -21,6 +21,7 @@ def density(pressure, temperature):
 """
 SCORE = "score water.csv --formulation ifc-1967"
 COLLECTION = "score mine --formulation ifc-1967"
+CONFORM = "conform ideal.py:density --to ifc-1967 --states 100"
 VALIDATE = "validate --formulation ifc-1967"
 SKELETON = "skeleton lambda.csv --auxiliary iaps-1977-industrial --temperatures 323.15K --pressures 1bar"
 DROP = "drop --pressure 100bar --temperature 800K --end-pressure 50bar --efficiency 0.9"
@@ -35,11 +36,14 @@ WRITERS = [
     (f"{VALIDATE} --data water.csv --out report", "report/summary.md", ["water.csv"]),
     (f"{VALIDATE} --data mine --out report", "report/residuals.parquet", ["water.csv", "mine/observations.parquet"]),
     (
-        "conform ideal.py:density --to ifc-1967 --states 100 --out report",
+        f"{CONFORM} --out report",
         "report/junit.xml",
         ["ideal.py", "constants.csv"],
     ),
     ("conform --to ifc-1967 --states 100 --write-states out.csv", "out.csv", []),
+    (f"{CONFORM} --write-known out.toml", "out.toml", ["ideal.py", "constants.csv"]),
+    (f"{CONFORM} --plot out.svg", "out.svg", ["ideal.py", "constants.csv"]),
+    ("conform --write-driver out.c", "out.c", []),
     ("eval ifc-1967 --states water.csv --out out.csv", "out.csv", ["water.csv"]),
     ("diagram ifc-1967 --states water.csv --out out.svg", "out.svg", ["water.csv"]),
     ("table ifc-1967 --out out.csv", "out.csv", []),
@@ -76,7 +80,7 @@ def test_an_output_that_is_an_input_under_another_name_is_refused(cli, files, co
     os.link(source, output)
     before = contents()
     outcome = cli(*shlex.split(command))
-    assert outcome.status == 2 and Path(source).name in outcome.err
+    assert outcome.status == 2 and Path(output).name in outcome.err
     assert contents() == before
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from rahmentafel.cli.series import parse_series
+from rahmentafel.schemas.vocabulary import WITH_REFERENCE_STATE
 
 
 @pytest.mark.parametrize(
@@ -75,8 +76,8 @@ def test_score_reads_back_every_value_that_table_writes(cli, formulation, kind, 
     scores = scored(cli, f"t.{suffix}", formulation)
     coordinates = 2 if "--grid" in kind else 1
     assert scores["n"].sum() == written.iloc[:, coordinates:].count().sum()
-    assert (scores["aad_percent"].drop(["enthalpy", "entropy", "internal_energy"]) < 1e-5).all()
-    assert (scores.loc[["enthalpy", "entropy", "internal_energy"], "max_absolute"] < 0.01).all()
+    assert (scores["aad_percent"].drop(list(WITH_REFERENCE_STATE)) < 1e-5).all()
+    assert (scores.loc[list(WITH_REFERENCE_STATE), "max_absolute"] < 0.01).all()
 
 
 @pytest.mark.parametrize("kind", [["--by", "pressure"], ["--grid"]])
