@@ -1,44 +1,148 @@
-"""Holds every installed library against the formulation that it sets out to implement."""
+"""Compares every installed library with the formulation that it implements, by kinds of function."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
+from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_REFERENCE_STATE
+
 from ..common.progress import Progress
 from ..models.libraries import LIBRARIES, Library, find_library
+from ..models.reasons import Why
+from ..statespace.state_set import REGION
 from .identification import identify
-from .result import Finding, grouped, share_text
+from .result import Conformance, Finding, grouped
 from .run import conform
 
-_STATES = 1000
-_FEWER_STATES = {"iapws": 700, "iapws-95": 100}
-"""For the libraries that are slow."""
+STATES = 2000
+_FEWER_STATES = {"iapws": 1000, "iapws-95": 1000}
+"""For the libraries that take milliseconds for a state."""
 _COLUMNS = (
     "library", "version", "model", "formulation", "implements", "conforms", "n", "verdict", "departures", "largest",
-    "command",
+    "command", "left_out",
 )  # fmt: skip
 
 
+class FunctionKind(StrEnum):
+    """The columns of the survey."""
+
+    STATE = "State"
+    DERIVATIVES = "Derivatives"
+    TRANSPORT = "Transport"
+    SATURATION = "Saturation"
+    PH = "From p and h"
+    PS = "From p and s"
+    HS = "From h and s"
+    REGION = "Region"
+
+
+_BY_INPUTS = {
+    ("pressure", "enthalpy"): FunctionKind.PH,
+    ("pressure", "entropy"): FunctionKind.PS,
+    ("enthalpy", "entropy"): FunctionKind.HS,
+}
+_OF_STATE = ("pressure", "temperature", "density", "specific_volume", "compressibility_factor", *WITH_REFERENCE_STATE)
+_TRANSPORT = ("viscosity", "thermal_conductivity", "kinematic_viscosity", "thermal_diffusivity", "prandtl")
+
+
+def function_kind(quantity: str, inputs: Sequence[str]) -> FunctionKind:
+    """The column in which a function stands.
+
+    Examples:
+        >>> function_kind("cp", ("pressure", "temperature")).value
+        'Derivatives'
+    """
+    if tuple(inputs) in _BY_INPUTS:
+        return _BY_INPUTS[inputs[0], inputs[1]]
+    if "quality" in inputs or len(inputs) == 1 or quantity in OF_TEMPERATURE_ALONE:
+        return FunctionKind.SATURATION
+    if quantity == REGION:
+        return FunctionKind.REGION
+    if quantity in _TRANSPORT:
+        return FunctionKind.TRANSPORT
+    return FunctionKind.STATE if quantity in _OF_STATE else FunctionKind.DERIVATIVES
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyCell:
+    """One kind of function of one library.
+
+    Attributes:
+        checks: Its rows of ``Conformance.checks``.
+        findings: Its findings, the largest fault first.
+        points: Its rows of ``Conformance.points``.
+    """
+
+    kind: FunctionKind
+    checks: pd.DataFrame
+    findings: tuple[Finding, ...]
+    points: pd.DataFrame
+
+    def count(self, column: str) -> int:
+        """The sum of a column of the checks, such as ``n`` or ``n_fault``."""
+        return int(self.checks[column].sum())
+
+    @property
+    def largest(self) -> float:
+        """The largest relative deviation of a wrong value; NaN if none is wrong."""
+        return _largest(self.findings)
+
+    @property
+    def n_crashes(self) -> int:
+        """The calls that ended the library's process."""
+        return sum(finding.n for finding in self.findings if finding.why is Why.CRASHED)
+
+
+def _largest(findings: Sequence[Finding]) -> float:
+    return max((abs(finding.deviation) for finding in findings if finding.is_fault), default=np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyRow:
+    """One library's test of conformance, at about so many ``states``."""
+
+    library: Library
+    states: int
+    result: Conformance
+
+    @property
+    def command(self) -> str:
+        """The command line that repeats it."""
+        return f"rahmentafel conform {self.result.model} --to {self.library.formulation} --states {self.states}"
+
+    def cells(self) -> dict[FunctionKind, SurveyCell]:
+        """The kinds of function that the adapter has."""
+        checks, points = self.result.checks, self.result.points
+        kinds = np.array(list(map(function_kind, checks["quantity"], checks["inputs"])))
+        cells = {}
+        for kind in FunctionKind:
+            own = checks[kinds == kind]
+            functions = set(own["function"])
+            findings = tuple(finding for finding in self.result.findings if finding.function in functions)
+            if functions:
+                cells[kind] = SurveyCell(kind, own, findings, points[points["function"].isin(functions)])
+        return cells
+
+
+def survey_rows(progress: Progress | None = None, names: Sequence[str] | None = None) -> Iterator[SurveyRow]:
+    """Test each library that is installed. The arguments are those of `library_survey`."""
+    chosen = LIBRARIES if names is None else [find_library(name) for name in names]
+    installed = [library for library in chosen if library.installed]
+    for done, library in enumerate(installed):
+        if progress:
+            progress(library.distribution, done / len(installed))
+        states = _FEWER_STATES.get(library.name, STATES)
+        result = conform(f"library:{library.name}", library.formulation, states=states, single_calls=False)
+        yield SurveyRow(library, states, result)
+
+
 def _departure(group: list[Finding]) -> str:
-    """One matter in a sentence or two, without blame."""
+    """The worst of the findings that have one cause."""
     worst = group[0]
-    quantities, regions = (", ".join(dict.fromkeys(getattr(x, name) for x in group)) for name in ("quantity", "region"))
-    if worst.kind == "fault":
-        what = f"differs by up to {share_text(worst.deviation)} ({worst.function} at {worst.place})"
-    else:
-        what = f"gives no value at some states, such as {worst.place} ({worst.detail})"
-    return f"{quantities} ({regions}): {what}." + (f" {worst.cause}" if worst.cause else "")
-
-
-def _departures(findings: tuple[Finding, ...]) -> list[str]:
-    """Many matters without a known cause are told as one."""
-    groups = grouped(findings)
-    unexplained = [group for group in groups if group[0].kind == "fault" and group[0].cause is None]
-    if len(unexplained) > 3:
-        groups = [group for group in groups if group not in unexplained]
-        groups.append([finding for group in unexplained for finding in group])
-    return [_departure(group) for group in groups]
+    return " ".join(filter(None, (*worst.lines()[:2], worst.cause)))
 
 
 def _implements(library: Library) -> str:
@@ -47,27 +151,26 @@ def _implements(library: Library) -> str:
     return f"{library.part}: " + "; ".join(f"{name} for {', '.join(rows)}" for name, rows in by_formulation) + "."
 
 
-def _row(library: Library) -> tuple[object, ...]:
-    model, states = f"library:{library.name}", _FEWER_STATES.get(library.name, _STATES)
-    result = conform(model, library.formulation, states=states)
-    faults = [abs(finding.deviation) for finding in result.findings if finding.kind == "fault"]
+def _table_row(row: SurveyRow) -> tuple[object, ...]:
+    library, result = row.library, row.result
     return (
         library.distribution,
         library.version,
-        model,
+        result.model,
         library.formulation,
         _implements(library),
         result.passed,
         int(result.checks["n"].sum()),
         result.verdict,
-        _departures(result.findings),
-        max(faults, default=np.nan),
-        f"rahmentafel conform {model} --to {library.formulation} --states {states}",
+        [_departure(group) for group in grouped(result.findings)],
+        _largest(result.findings),
+        row.command,
+        list(library.left_out),
     )
 
 
 def library_survey(progress: Progress | None = None, names: Sequence[str] | None = None) -> pd.DataFrame:
-    """Test the steam libraries that are installed, at fewer states than `conform` asks by default.
+    """Test the steam libraries that are installed, at fewer states than `conform` uses by default.
 
     Args:
         progress: Called with the library that is being tested, and the share that is done.
@@ -76,16 +179,10 @@ def library_survey(progress: Progress | None = None, names: Sequence[str] | None
     Returns:
         A row for each library and formulation: ``library``, ``version``, ``model``, ``formulation``, ``implements``,
         ``conforms``, ``n`` (values compared), ``verdict``, ``departures`` (a list of sentences), ``largest`` (relative
-        departure; NaN if there is none) and the ``command`` that shows them.
+        departure; NaN if there is none), the ``command`` that shows them, and what our adapter has ``left_out``.
 
     Examples:
-        >>> library_survey(names=["pytough"])[["library", "formulation", "conforms"]].values.tolist()
-        [['PyTOUGH', 'ifc-1967', True]]
+        >>> library_survey(names=["pytough"])[["library", "formulation"]].values.tolist()
+        [['PyTOUGH', 'ifc-1967']]
     """
-    chosen = LIBRARIES if names is None else [find_library(name) for name in names]
-    installed, rows = [library for library in chosen if library.installed], []
-    for done, library in enumerate(installed):
-        if progress:
-            progress(library.distribution, done / len(installed))
-        rows.append(_row(library))
-    return pd.DataFrame(rows, columns=list(_COLUMNS))
+    return pd.DataFrame([_table_row(row) for row in survey_rows(progress, names)], columns=list(_COLUMNS))

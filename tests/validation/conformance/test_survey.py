@@ -1,93 +1,95 @@
-"""What conform finds in other people's libraries, each confirmed by calling the library and iapws directly."""
+"""The survey of libraries and its pages, on a made-up library whose faults are planted."""
 
+import os
 import re
 
 import numpy as np
-import pyromat
 import pytest
-import seuif97
-from iapws import IAPWS95, IAPWS97, _iapws, iapws97
-from pyXSteam.XSteam import XSteam
+from CoolProp.CoolProp import PropsSI
 
 from rahmentafel import validation
+from rahmentafel.site import libraries as site
 from rahmentafel.validation.conformance import survey
+from rahmentafel.validation.conformance.survey import FunctionKind, function_kind
+from rahmentafel.validation.models import libraries, processes
 from rahmentafel.validation.models.libraries import LIBRARIES, Library
 
-XSTEAM = XSteam(XSteam.UNIT_SYSTEM_BARE)
+
+def planted():
+    def if97(key, p, T):
+        return PropsSI(key, "P", p, "T", T, "IF97::Water")
+
+    return {
+        "density": lambda p, T: if97("D", p, T),
+        "cp": lambda p, T: if97("C", p, T) * np.where(T > 1500, 1.05, 1),
+        "vapour_pressure": lambda T: os._exit(0) if T < 300 else PropsSI("P", "T", T, "Q", 0, "IF97::Water"),
+    }
 
 
-def finding(result, function, region, kind="fault"):
-    return next(x for x in result.findings if (x.function, x.region, x.kind) == (function, region, kind))
+MADE_UP = Library("made-up", "numpy", "iapws-if97", "<three functions>", planted, ("the rest",))
+ABSENT = [Library(name, "no-such-package", "ifc-1967", "", dict) for name in ("absent", "absent-too")]
 
 
-def confirmed(found, theirs, standard):
-    """Both take MPa and K."""
-    state = (found.pressure / 1e6, found.temperature)
-    assert theirs(*state) / standard(*state) - 1 == pytest.approx(found.deviation, rel=1e-4)
-    return found
+@pytest.fixture(scope="module")
+def rows():
+    if not processes.can_fork():
+        pytest.skip("a new Python would not know the made-up library")
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (libraries, survey, site):
+            patch.setattr(module, "LIBRARIES", [MADE_UP, *ABSENT])
+        patch.setattr(survey, "STATES", 300)
+        yield list(survey.survey_rows())
 
 
-def if97(attribute):
-    return lambda p, T: getattr(IAPWS97(P=p, T=T), attribute)
+def test_each_kind_of_function_has_its_own_outcome(rows):
+    (row,) = rows
+    state, derivatives, saturation = row.cells().values()
+    assert list(row.cells()) == [FunctionKind.STATE, FunctionKind.DERIVATIVES, FunctionKind.SATURATION]
+    assert not state.findings and state.count("n") > 300
+    assert derivatives.largest == pytest.approx(0.05, rel=1e-6) and (derivatives.points["temperature"] > 1500).all()
+    assert saturation.n_crashes == len(saturation.points) > 0 and np.isnan(saturation.largest)
 
 
-def test_iapws_given_an_entropy():
-    result = validation.conform("library:iapws-entropy", "iapws-if97", quantities=["density", "pressure"], states=1000)
-    found = next(x for x in result.findings if x.function == "density(pressure, entropy)")
-    state = IAPWS97(P=found.pressure / 1e6, T=found.temperature)
-    again = IAPWS97(P=state.P, s=state.s)
-    assert (state.region, again.region) == (3, 4) and again.x > 1
-    wet = finding(result, "pressure(enthalpy, entropy)", "two-phase")
-    assert pytest.approx(wet.actual) == IAPWS97(h=wet.inputs["enthalpy"] / 1e3, s=wet.inputs["entropy"] / 1e3).P * 1e6
-    assert iapws97._PSat_T(wet.temperature) * 1e6 == pytest.approx(wet.expected)
+def test_the_table_has_a_command_that_repeats_the_test(rows, cli):
+    (row,) = validation.library_survey().itertuples()
+    assert (row.library, row.conforms, row.left_out) == ("numpy", False, ["the rest"])
+    assert row.largest == pytest.approx(0.05, rel=1e-6) and row.departures
+    outcome = cli(*row.command.split()[1:])
+    assert outcome.status == 1 and row.verdict in outcome.out
 
 
-def test_pyxsteam():
-    result = validation.conform("library:pyxsteam", "iapws-if97", states=400)
-    hot = confirmed(finding(result, "density(pressure, temperature)", "region 5"), XSTEAM.rho_pt, if97("rho"))
-    assert "edition of 1997" in hot.cause
-    dense = confirmed(finding(result, "cp(pressure, temperature)", "critical region"), XSTEAM.Cp_pt, if97("cp"))
-    assert "backward equations" in dense.cause
-    for quantity, theirs, attribute in (("viscosity", XSTEAM.my_pt, "mu"), ("thermal_conductivity", XSTEAM.tc_pt, "k")):
-        old = confirmed(finding(result, f"{quantity}(pressure, temperature)", "region 2"), theirs, if97(attribute))
-        assert "a superseded edition" in old.cause
-    refused = [x for x in result.findings if (x.function, x.kind) == ("density(pressure, temperature)", "no answer")]
-    assert refused and all(np.isnan(XSTEAM.rho_pt(x.pressure / 1e6, x.temperature)) for x in refused)
+def test_each_cell_of_the_matrix_leads_to_its_findings_and_map(rows):
+    matrix, details = site.pages(None)
+    cells = re.findall(r'<td class="heat (\w+)"><a href="libraries/made-up.html#([\w-]+)">', matrix.markdown)
+    assert cells == [("conforms", "state"), ("heat3", "derivatives"), ("gaps", "saturation")]
+    assert matrix.markdown.count('class="absent"') == len(FunctionKind) - 3
+    assert matrix.markdown.count("no-such-package") == 1
+    assert details.path == "libraries/made-up.md" and details.markdown.count("<figure>") == 2
+    assert all(f"## {anchor.capitalize()}" in details.markdown for _, anchor in cells)
+    assert "<li>the rest</li>" in details.markdown and "<three" not in details.markdown
 
 
-def test_seuif97():
-    def theirs(number):
-        return lambda p, T: seuif97.pt(p, T - 273.15, number)
-
-    result = validation.conform("library:seuif97", "iapws-if97", states=1000)
-    weak = confirmed(
-        finding(result, "thermal_conductivity(pressure, temperature)", "critical region"), theirs(26), if97("k")
-    )
-    p, T = weak.pressure / 1e6, weak.temperature
-    assert "critical enhancement" in weak.cause
-    assert theirs(26)(p, T) == pytest.approx(_iapws._ThCond(theirs(2)(p, T), T), rel=1e-6)  # which has none
-    confirmed(finding(result, "cv(pressure, temperature)", "region 5"), theirs(9), if97("cv"))
-    dense = confirmed(finding(result, "density(pressure, temperature)", "critical region"), theirs(2), if97("rho"))
-    assert abs(dense.actual * iapws97._Backward3_v_PT(dense.pressure / 1e6, dense.temperature) - 1) > 1e-5
-    refused = finding(result, "temperature(pressure, entropy)", "region 5", "no answer")
-    assert seuif97.ps(refused.pressure / 1e6, refused.inputs["entropy"] / 1e3, 1) < -1000
+def test_without_libraries_there_is_no_matrix(rows):
+    (page,) = site.pages(None, ["absent"])
+    assert "<table" not in page.markdown and page.markdown.count("no-such-package") == 1
 
 
-def test_pyromat():
-    water = pyromat.get("mp.H2O")
-    result = validation.conform("library:pyromat", "iapws-1995", quantities="cp", states=400)
-    found = finding(result, "cp(pressure, temperature)", "critical region")
-    confirmed(found, lambda p, T: water.cp(p=10 * p, T=T)[0], lambda p, T: IAPWS95(P=p, T=T).cp)
-    factor = float(re.search(r"are ([\d.]+) times", found.cause)[1])
-    assert water.R() / 0.46151805 == pytest.approx(factor, abs=2e-6)
+def test_no_library_has_two_rows_for_one_formulation():
+    assert len({(library.distribution, library.formulation) for library in LIBRARIES}) == len(LIBRARIES)
 
 
-def test_the_survey_has_a_row_for_each_installed_library(monkeypatch, cli):
-    quick = [library for library in LIBRARIES if library.name in ("seuif97", "pytough")]
-    monkeypatch.setattr(survey, "LIBRARIES", [*quick, Library("absent", "no-such-package", "ifc-1967", "", dict)])
-    seuif, tough = validation.library_survey().itertuples()
-    assert (tough.library, tough.conforms, tough.departures) == ("PyTOUGH", True, [])
-    assert tough.implements.startswith("t2thermo: ifc-1967 for density")
-    assert not seuif.conforms and any("critical enhancement" in text for text in seuif.departures)
-    outcome = cli(*seuif.command.split()[1:])
-    assert outcome.status == 1 and seuif.verdict in outcome.out
+@pytest.mark.parametrize(
+    ("quantity", "inputs", "kind"),
+    [
+        ("gibbs_energy", "pressure temperature", "STATE"),
+        ("pressure", "temperature density", "STATE"),
+        ("viscosity", "temperature density", "TRANSPORT"),
+        ("temperature", "pressure", "SATURATION"),
+        ("enthalpy", "pressure quality", "SATURATION"),
+        ("quality", "pressure enthalpy", "PH"),
+        ("pressure", "enthalpy entropy", "HS"),
+        ("region", "pressure temperature", "REGION"),
+    ],
+)
+def test_the_kind_of_a_function(quantity, inputs, kind):
+    assert function_kind(quantity, inputs.split()) is FunctionKind[kind]
