@@ -83,11 +83,11 @@ class Prediction(_Pair):
                 derived.explain(gaps, source.why[gaps])
         return derived
 
-    def lacking_for(self, *kinds: Why | Reason) -> Mask:
+    def lacking_for(self, *kinds: Why) -> Mask:
         """The points whose reason is of one of these kinds."""
         if self.why is None:
             return np.zeros(self.values.size, bool)
-        return np.array([reason in kinds or getattr(reason, "kind", None) in kinds for reason in self.why], bool)
+        return np.array([reason is not None and reason.kind in kinds for reason in self.why], bool)
 
     def _column(self, chosen: Mask, text: Callable[[Reason], str], otherwise: Mask) -> "pd.Series[str]":
         """A text for each chosen point that has a reason. Those marked ``otherwise`` get one even if they have none."""
@@ -107,21 +107,11 @@ class Prediction(_Pair):
     def kinds(self) -> "pd.Series[str]":
         """The kinds of those reasons, as a column of the values of `Why`."""
         missing = np.isnan(self.values)
-        return self._column(
-            missing, lambda reason: getattr(reason, "kind", Why.OTHER).value, missing & ~self.out_of_range
-        )
+        return self._column(missing, lambda reason: reason.kind.value, missing & ~self.out_of_range)
 
     def detours(self) -> "pd.Series[str]":
         """The detours by which values were found, in words, as a column."""
         return self._column(~np.isnan(self.values), str, np.zeros(self.values.size, bool))
-
-    @property
-    def reasons(self) -> Reasons | None:
-        """`why` in words."""
-        if self.why is None:
-            return None
-        codes, distinct = pd.factorize(self.why)
-        return np.array([*map(str, distinct), None], dtype=object)[codes]
 
 
 class Candidate(ABC):

@@ -16,7 +16,6 @@ from .timeout import Watch
 
 _LARGEST = 1e100
 """Beyond this a value is nonsense, and its square would overflow."""
-HUNG, NOT_ASKED = Why.HUNG, Reason(Why.NOT_CALLED)
 
 
 class UserFunction:

@@ -65,6 +65,7 @@ def can_fork() -> bool:
 def _crash_quietly() -> None:
     """A crash leaves no core file and opens no dialog, as there may be thousands."""
     faulthandler.disable()
+    os.environ["RUST_BACKTRACE"] = "0"  # it would take longer than the restart
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetErrorMode(_NO_ERROR_DIALOGS)
     else:

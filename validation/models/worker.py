@@ -187,7 +187,7 @@ class Worker(Watch):
         if process is None:
             raise InputError(f"Cannot load the model {self.name} again after it ended its process.")
         process.send((task, attribute, calls))
-        outcomes = []
+        outcomes: list[Any] = []
         for inputs in calls:
             outcome = self._wait(process, inputs)
             self.has_returned = True
