@@ -124,7 +124,7 @@ def print_scores(result: Result, by: Breakdown | None, *, significance: bool = F
 
 def print_warnings(result: Result, but: Collection[str] = ()) -> None:
     """The result's warnings, and the reasons for failed points, ``but`` for the models named."""
-    from rahmentafel.validation.reports.write import failure_warnings
+    from rahmentafel.validation.regression.failures import failure_warnings
 
     failures = [text for id, text in failure_warnings(result).items() if id not in but]
     for warning in (*result.warnings, *failures):

@@ -11,7 +11,7 @@ from rahmentafel.schemas import CheckError, InputError
 from rahmentafel.schemas.files import check_folder
 from rahmentafel.schemas.protection import allow_update
 
-from .inputs import Data, Fluid, Formulations, Models, read_files
+from .inputs import Data, Fluid, Formulations, HeaderRow, Models, Separator, Spec, read_files
 from .output import print_table, progress, say
 from .results import TIME_LIMIT, Breakdown, By, TimeLimit, choose_candidates, print_scores, print_warnings
 
@@ -23,34 +23,40 @@ app = typer.Typer()
 _MOST_LINES = 20
 
 
-def _print_tables(verdict: Verdict, details: bool) -> None:
-    from rahmentafel.validation.reports.summary_tables import MATRIX_NOTE, matrices, model_table
+def _print_matrices(verdict: Verdict) -> None:
+    from rahmentafel.validation.reports.summary_tables import MATRIX_NOTE, matrices
 
-    if details:
-        print_scores(verdict.result, None)
-    elif verdict.result.scores["formulation"].nunique() > len(verdict.models):
-        for title, table in matrices(verdict.result).items():
-            print_table(table, title)
-        print(f"{MATRIX_NOTE}\n--details gives a table for each dataset.\n")
-    broken = {finding.formulation for finding in verdict.having("error")}
-    for id in (id for id in verdict.models if id not in broken):
-        table, note = model_table(verdict, id, details)
-        print_table(table, id)
-        print(f"{note}\n")
+    for title, table in matrices(verdict.result).items():
+        print_table(table, title)
+    print(f"{MATRIX_NOTE}\n--by rank gives the ranking, and --details a table for each dataset.\n")
+
+
+def _print_models(verdict: Verdict, details: bool) -> None:
+    from rahmentafel.validation.reports.summary_tables import model_tables
+
+    for id in verdict.models:
+        if id not in verdict.broken:
+            tables, note = model_tables(verdict, id, details)
+            for title, table in tables.items():
+                print_table(table, title)
+            print(f"{note}\n")
 
 
 def _print_verdict(verdict: Verdict, by: Breakdown | None, details: bool) -> None:
     from rahmentafel.schemas.text import plain
+    from rahmentafel.validation.reports.data_origins import DataOrigins
     from rahmentafel.validation.reports.summary_tables import finding_lines
 
-    if by:
-        print_scores(verdict.result, by)
-    else:
-        _print_tables(verdict, details)
-    print_warnings(verdict.result, but=[finding.formulation for finding in verdict.having("error")])
+    if by or details:
+        print_scores(DataOrigins(verdict.result).own_data_first(), by)
+    elif verdict.result.scores["formulation"].nunique() > len(verdict.models):
+        _print_matrices(verdict)
+    if not by:
+        _print_models(verdict, details)
+    print_warnings(verdict.result, but=verdict.broken)
     lines = finding_lines(verdict)
     if len(lines) > _MOST_LINES and not details:
-        lines = [*lines[-_MOST_LINES:], f"{len(lines) - _MOST_LINES} more are shown by --details, and in summary.md."]
+        lines = [*lines[-_MOST_LINES:], f"{len(lines) - _MOST_LINES} more are shown by --details."]
     print("\n".join(map(plain, [*lines, *verdict.sentences()])))
 
 
@@ -70,14 +76,17 @@ def validate(
     by: By = None,
     details: Annotated[bool, typer.Option("--details", help="Every dataset, region and finding.")] = False,
     tolerance: Annotated[
-        float | None, typer.Option(help="The share of a value by which it may move unremarked; by default 1e-7.")
+        float | None, typer.Option(help="The share of a value by which it may move unnoticed; by default 1e-7.")
     ] = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 also if anything changed, is new, or cannot be compared.")
     ] = False,
     time_limit: TimeLimit = TIME_LIMIT,
+    spec: Spec = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
 ) -> None:
-    """Score everything, and hold it against a baseline."""
+    """Score everything, and compare it with a baseline."""
     from rahmentafel import validation
     from rahmentafel.validation.regression.baseline import read_baseline
     from rahmentafel.validation.regression.findings import DEFAULT_TOLERANCE
@@ -88,13 +97,15 @@ def validate(
         raise InputError("--only-models needs at least one --model.")
     if baseline is None and strict:
         raise InputError("--strict needs a --baseline.")
+    if not data and (spec, separator, header_row) != (None, None, None):
+        raise InputError("--spec, --separator and --header-row say how to read --data, which is not given.")
     if out is not None and out.suffix.lower() in (".csv", ".xlsx", ".json", ".xml", ".md") and not out.is_dir():
         raise InputError(f"--out takes a folder for several reports, and {out} looks like a file.")
     tolerance = DEFAULT_TOLERANCE if tolerance is None else tolerance
     check_tolerance(tolerance)
     earlier = None if baseline is None else read_baseline(baseline)
     candidates = choose_candidates(formulation, model, fluid, time_limit)[-len(model or ()) if only_models else 0 :]
-    frames = read_files(data, fluid=fluid)
+    frames = read_files(data, fluid=fluid, spec=spec, separator=separator, header_row=header_row)
     if out is not None:
         if baseline is not None and (out / "scores.json").resolve() == baseline.resolve():
             allow_update(baseline)  # this is how a passing run is accepted as the new baseline

@@ -1,4 +1,4 @@
-"""A baseline that release 0.1 wrote. Neither it nor the models behind it may ever be regenerated."""
+"""Baselines that releases wrote. Neither they nor the models behind them may ever be regenerated."""
 
 import json
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from rahmentafel import validation
+from rahmentafel.validation.regression.findings import Movement
 
 RELEASED = Path(__file__).parents[1] / "released"
 BASELINE = RELEASED / "scores-1-models.json"
@@ -45,3 +46,16 @@ def test_every_stored_figure_is_read():
     stored = json.loads(BASELINE.read_text(encoding="utf-8"))["scores"]
     read = validation.read_scores(BASELINE)
     assert read[list(stored[0])].astype(object).where(read.notna(), None).to_dict("records") == stored
+
+
+@pytest.mark.filterwarnings("ignore::rahmentafel.validation.MeasurementNote")
+@pytest.mark.parametrize(("fault", "worse"), [("1", set()), ("1.02", {"enthalpy(temperature, quality)"})])
+def test_a_baseline_of_version_3(fault, worse, monkeypatch):
+    monkeypatch.setenv("PLANTED_FAULT", fault)
+    model, data = f"{RELEASED / 'models_3.py'}:Steam", RELEASED / "measurements-1.csv"
+    verdict = validation.validate(
+        model, data, formulations=[], fluid="water", baseline=RELEASED / "scores-3-models.json"
+    )
+    assert {finding.quantity for finding in verdict.having("worse", "changed")} == worse
+    assert all(Movement.NO_LONGER_MEETS in finding.kinds for finding in verdict.having("worse"))
+    assert sum(finding.n for finding in verdict.findings if finding.on_grid) > 4000

@@ -10,6 +10,7 @@ import pandas as pd
 from ..models.base import Candidate
 from ..models.reasons import Why
 from ..models.timeout import Incident, state_text
+from ..scoring.result import Result
 
 _COORDINATES = ("pressure", "temperature", "density")
 _MOST_KINDS = 3
@@ -92,3 +93,11 @@ def fatal_error(candidate: Candidate, values: int, failed: Sequence[pd.DataFrame
     if Why.CRASHED in candidate.incidents:
         return ModelError(Breakage.CRASHED, candidate.incidents[Why.CRASHED])
     return None
+
+
+def failure_warnings(result: Result) -> dict[str, str]:
+    """For each formulation with failed points, their number and the commonest reasons."""
+    failed = failed_points(result.residuals, result.scores).groupby("formulation", sort=False)
+    return {
+        str(id): f"{id} failed on {len(points)} points: {'; '.join(failure_texts(points))}" for id, points in failed
+    }

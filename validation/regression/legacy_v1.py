@@ -1,6 +1,5 @@
 """What scores of format version 1 were made on and how, which their files do not say."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from ..models.reasons import Why
 from ..scoring.conversions import BY_DOUGLAS
 from ..scoring.provenance import is_built_in
 
-METHOD = "revision 1"
+METHOD, _NEXT_METHOD = "revision 1", "revision 2"
 _DATA_DIGESTS = {
     ("kazavchinskii-1958-sigma-supercritical", "pressure"): "7794a533d0fceff9",
     ("kazavchinskii-1958-sigma-supercritical-computed", "pressure"): "0be07984cecf9ab4",
@@ -40,7 +39,6 @@ _SINCE = {
     Why.EXTRAPOLATED.words: "saturated states are found in another way",
     Why.BY_QUALITY.words: "saturated states are found in another way",
 }
-_CONVERSION = re.compile(r"converted from \S+ to [\w-]+")
 
 
 def upgraded(scores: pd.DataFrame) -> pd.DataFrame:
@@ -58,16 +56,23 @@ def upgraded(scores: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def is_followed_by(old_method: str, new_method: str) -> bool:
+    """Whether a pair went from revision 1 to revision 2, whose differences `method_change` knows."""
+    return old_method == METHOD and new_method.partition(";")[0] == _NEXT_METHOD
+
+
 def method_change(old: Any, new: Any) -> str | None:
     """What has changed since revision 1 in the way that this pair is scored, if anything."""
-    before, after = (str(row.get("applied", "")) for row in (old, new))
+    id, quantity = old["formulation"], old["quantity"]
     for note, change in _SINCE.items():
-        if note in after:
+        if note in str(new.get("applied", "")):
             return change
-    if is_built_in(old["formulation"]) and set(_CONVERSION.findall(before)) != set(_CONVERSION.findall(after)):
-        return f"the temperature scale of {old['formulation']} was corrected"
-    is_ours = is_built_in(old["formulation"]) or old["formulation"].startswith("coolprop-")
-    is_transport = old["quantity"] in ("viscosity", "thermal_conductivity")
+    if id == "keenan-1969":
+        return f"the temperature scale of {id} was corrected"
+    is_ours = is_built_in(id) or id.startswith("coolprop-")
+    is_transport = quantity in ("viscosity", "thermal_conductivity")
     if is_ours and is_transport and new["n_out_of_range"] > old["n_out_of_range"]:
-        return f"the {old['quantity']} of {old['formulation']} was given its own range"
+        return f"the {quantity} of {id} was given its own range"
+    if quantity == "compressibility_factor" and not is_ours and new["method"] != _NEXT_METHOD:
+        return "a compressibility factor that we derive now has the standard's gas constant"
     return None

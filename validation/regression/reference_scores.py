@@ -1,4 +1,4 @@
-"""Today's standards at the very points on which a model was scored."""
+"""Scores of the current standards on a model's data points."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

@@ -1,7 +1,7 @@
-"""A user's model on the fixed grid: its values, and how far they lie from today's standards."""
+"""The values of a user's model on the grid, and what today's standards give there."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,35 +11,37 @@ import pandas as pd
 from rahmentafel import props
 from rahmentafel.props.formulation import INPUT_PAIRS
 from rahmentafel.schemas import QUANTITIES, convert_temperature
-from rahmentafel.schemas.arrays import Floats
-from rahmentafel.schemas.vocabulary import OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
+from rahmentafel.schemas.arrays import Floats, Indices
+from rahmentafel.schemas.vocabulary import FREE_ENERGIES, OF_TEMPERATURE_ALONE, WITH_ARBITRARY_ZERO
 
+from ..common.reference_state import reference_shift
 from ..models.base import Candidate, Prediction, Signature
 from ..models.formulation import FormulationCandidate
 from ..models.reference_state import candidate_offset
 from ..scoring.diagnosis import own_quantities
-from ..statespace.baseline_states import FORWARD, STANDARDS, grid, grid_digest, rounded
-
-STORED_DIGITS = 12
+from ..statespace.baseline_states import FORWARD, STANDARDS, rounded
+from .grid import STORED_DIGITS, are_same_states, grid_states
 
 
 @lru_cache(maxsize=32)
-def _solved(
-    id: str, inputs: tuple[str, ...], scale: str, offsets: tuple[tuple[str, float], ...], extrapolate: bool
-) -> Any:
-    formulation = props.get(id)
-    states = grid(formulation.fluid, inputs)
-    given = {name: states[name].to_numpy() - dict(offsets).get(name, 0.0) for name in inputs[:2]}
-    if len(given) == 1:
-        given["quality"] = np.ones(len(states))
-    if set(given) not in map(set, INPUT_PAIRS):
+def _solved(id: str, given: tuple[tuple[str, bytes], ...], scale: str, extrapolate: bool) -> Any:
+    """The states of a formulation, kept for the next quantity. None if it cannot take these inputs."""
+    inputs: dict[str, Any] = {name: np.frombuffer(values) for name, values in given}
+    if len(inputs) == 1:
+        inputs["quality"] = 1.0
+    if set(inputs) not in map(set, INPUT_PAIRS):
         return None
-    return formulation.state(**given, temperature_scale=scale, extrapolate=extrapolate)  # type: ignore[call-overload]
+    return props.get(id).state(**inputs, temperature_scale=scale, extrapolate=extrapolate)
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """What one function of a model gave on the grid. ``offsets`` are those of its zeros from the standard's."""
+    """What one function of a model gave on the grid.
+
+    Attributes:
+        offsets: By how much its enthalpy and entropy exceed the standard's through their reference state.
+        states: The inputs and the ``region`` of each state. It is empty if an old baseline's are no longer known.
+    """
 
     formulation: str
     fluid: str
@@ -48,12 +50,12 @@ class Snapshot:
     temperature_scale: str
     zero: str
     offsets: Mapping[str, float]
-    states_digest: str
+    states: pd.DataFrame
     prediction: Prediction
 
     @property
     def values(self) -> Floats:
-        """In SI, on the model's own zero."""
+        """In SI, with the model's own reference state."""
         return self.prediction.values
 
     @property
@@ -62,50 +64,57 @@ class Snapshot:
         is_usual = self.inputs in (FORWARD, ("temperature",))
         return self.quantity if is_usual else f"{self.quantity}({', '.join(self.inputs)})"
 
-    @property
-    def states(self) -> pd.DataFrame:
-        """The inputs, and the region of each state."""
-        return grid(self.fluid, self.inputs)
+    def take(self, at: Indices) -> "Snapshot":
+        """Some of the states."""
+        return replace(self, states=self.states.iloc[at], prediction=self.prediction.take(at))
+
+    def shift(self, temperature: Floats) -> Floats:
+        """What the model's reference state adds to its values."""
+        energy = self.offsets.get(self.quantity, self.offsets.get("enthalpy", 0.0))
+        return reference_shift(self.quantity, temperature, energy=energy, entropy=self.offsets.get("entropy", 0.0))
 
     def expected(self, id: str, extrapolate: bool = False) -> Floats:
-        """What a formulation gives at the same states, on the model's scale, and shifted by the model's offset."""
+        """What a formulation gives at the same states, on the model's temperature scale and reference state."""
         formulation, scale = props.get(id), self.temperature_scale
-        if self.quantity in OF_TEMPERATURE_ALONE:
-            (name,) = self.inputs
-            given = self.states[name].to_numpy()
-            given = convert_temperature(given, scale, formulation.temperature_scale) if name == "temperature" else given
-            return FormulationCandidate(formulation).evaluate(self.quantity, None, **{name: given}).values
-        shifted = tuple((name, self.offsets[name]) for name in self.inputs if name in self.offsets)
-        state = _solved(id, self.inputs, scale, shifted, extrapolate)
+        given = {name: self.states[name].to_numpy(float) - self.offsets.get(name, 0.0) for name in self.inputs[:2]}
+        nothing = np.full(self.values.size, np.nan)
+        if self.quantity in OF_TEMPERATURE_ALONE and len(given) == 1:
+            if "temperature" in given:
+                given["temperature"] = convert_temperature(given["temperature"], scale, formulation.temperature_scale)
+            candidate = FormulationCandidate(formulation)
+            return (
+                candidate.evaluate(self.quantity, None, **given).values if candidate.gives(self.quantity) else nothing
+            )
+        if self.quantity not in (*formulation.attributes, "quality"):
+            return nothing
+        state = _solved(id, tuple((name, values.tobytes()) for name, values in given.items()), scale, extrapolate)
         if state is None:
-            return np.full(self.values.size, np.nan)
-        return np.where(state.ok, getattr(state, self.quantity), np.nan) + self.offsets.get(self.quantity, 0.0)
+            return nothing
+        return np.where(state.ok, getattr(state, self.quantity), np.nan) + self.shift(state.temperature)
+
+    def standard(self, id: str) -> Floats:
+        """What one of today's standards gives. Where it has no value, the other's."""
+        values = self.expected(id).copy()
+        for other in STANDARDS[self.fluid]:
+            if other != id and (gaps := np.flatnonzero(np.isnan(values))).size:
+                values[gaps] = self.take(gaps).expected(other)
+        return values
 
     @cached_property
-    def standards(self) -> list[Floats]:
-        """What each of today's standards gives; where one has no value, that of the other."""
-        expected = [self.expected(id) for id in STANDARDS[self.fluid]]
-        either = np.fmax.reduce(expected)
-        return [np.where(np.isnan(values), either, values) for values in expected]
+    def scientific(self) -> Floats:
+        """The `standard` for scientific use: IAPWS-95, or that of Span and Wagner."""
+        return self.standard(STANDARDS[self.fluid][0])
 
-    @cached_property
-    def yardsticks(self) -> list[Floats]:
-        """The `standards`, and the scientific one as its programs give it: extrapolated where only IF97 is valid."""
-        scientific = self.standards[0]
-        extrapolated = self.expected(STANDARDS[self.fluid][0], extrapolate=True)
-        return [*self.standards, np.where(np.isfinite(scientific + extrapolated), extrapolated, scientific)]
-
-    def distance(self, values: Floats, other: Floats) -> Floats:
-        """How far apart two sets of this quantity lie, as a share of their size."""
-        with np.errstate(all="ignore"):
-            if self.quantity in QUANTITIES and QUANTITIES[self.quantity].positive:
-                return np.abs(np.log(values / other))
-            sizes = np.abs(other)
-            typical = np.median(sizes[sizes > 0]) if (sizes > 0).any() else 1.0
-            return np.asarray(np.abs(values - other) / np.fmax(sizes, typical))
+    def size(self, values: Floats) -> Floats:
+        """What a deviation from these values is relative to. One that can pass through zero has a floor."""
+        sizes = np.abs(values)
+        if self.quantity in QUANTITIES and QUANTITIES[self.quantity].positive:
+            return np.maximum(sizes, np.finfo(float).tiny)
+        return np.maximum(sizes, np.median(sizes[sizes > 0]) if (sizes > 0).any() else 1.0)
 
 
-def _guarded(candidate: Candidate) -> Iterator[Signature]:
+def _recorded_signatures(candidate: Candidate) -> Iterator[Signature]:
+    """Each quantity as it is scored, and then the model's other functions."""
     for quantity in own_quantities(candidate):
         if quantity in OF_TEMPERATURE_ALONE:
             yield quantity, ("temperature",)
@@ -118,27 +127,40 @@ def _guarded(candidate: Candidate) -> Iterator[Signature]:
                 yield quantity, inputs
 
 
-def _ask(candidate: Candidate, quantity: str, inputs: tuple[str, ...]) -> Prediction:
-    given = {name: grid(candidate.fluid, inputs)[name].to_numpy(copy=True) for name in inputs}
-    return candidate.evaluate(quantity, None, **given)
+def _offsets(candidate: Candidate) -> dict[str, float]:
+    is_stated = candidate.zero != "unknown"
+    return {
+        name: candidate_offset(candidate, name) for name in WITH_ARBITRARY_ZERO if is_stated or candidate.gives(name)
+    }
 
 
-def take_readings(candidate: Candidate) -> Iterator[Snapshot]:
-    """Ask each of a model's own functions at its states."""
-    offsets = {name: candidate_offset(candidate, name) for name in WITH_ARBITRARY_ZERO if candidate.gives(name)}
-    if candidate.zero != "unknown":
-        offsets = {name: candidate_offset(candidate, name) for name in WITH_ARBITRARY_ZERO}
-    for quantity, inputs in sorted(dict.fromkeys(_guarded(candidate)), key=lambda signature: signature[1]):
-        prediction = _ask(candidate, quantity, inputs)
-        prediction.values[:] = rounded(prediction.values, STORED_DIGITS)
-        yield Snapshot(
-            candidate.id,
-            candidate.fluid,
-            quantity,
-            inputs,
-            candidate.temperature_scale,
-            candidate.zero,
-            {name: offset for name, offset in offsets.items() if name in (quantity, *inputs)},
-            grid_digest(candidate.fluid, inputs),
-            prediction,
-        )
+def _snapshot(candidate: Candidate, signature: Signature, states: pd.DataFrame, offsets: dict[str, float]) -> Snapshot:
+    quantity, inputs = signature
+    prediction = candidate.evaluate(quantity, None, **{name: states[name].to_numpy(copy=True) for name in inputs})
+    prediction.values[:] = rounded(prediction.values, STORED_DIGITS)
+    concerned = (quantity, *inputs, *(("enthalpy", "entropy") if quantity in FREE_ENERGIES else ()))
+    own_offsets = {name: offset for name, offset in offsets.items() if name in concerned}
+    conventions = (candidate.temperature_scale, candidate.zero, own_offsets)
+    return Snapshot(candidate.id, candidate.fluid, quantity, inputs, *conventions, states, prediction)
+
+
+def take_readings(candidate: Candidate, baseline: Iterable[Snapshot] = ()) -> Iterator[tuple[Snapshot, Snapshot]]:
+    """Call each of a model's own functions on the grid, and at the states that the baseline has for it.
+
+    The two snapshots are one and the same, unless the baseline has the states of another release.
+    """
+    offsets = _offsets(candidate)
+    stored = {
+        (old.quantity, old.inputs): old.states
+        for old in baseline
+        if (old.formulation, old.fluid) == (candidate.id, candidate.fluid) and len(old.states)
+    }
+    for signature in sorted(dict.fromkeys(_recorded_signatures(candidate)), key=lambda signature: signature[1]):
+        inputs = signature[1]
+        states = grid_states(candidate.fluid, inputs)
+        earlier = stored.get(signature, states)
+        if are_same_states(earlier, states, inputs):
+            states = states.assign(**{name: earlier[name] for name in inputs})
+            yield (_snapshot(candidate, signature, states, offsets),) * 2
+        else:
+            yield _snapshot(candidate, signature, states, offsets), _snapshot(candidate, signature, earlier, offsets)

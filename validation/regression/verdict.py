@@ -17,17 +17,28 @@ from ..common.progress import Progress
 from ..models.base import Candidate
 from ..models.formulation import FormulationCandidate
 from ..models.loading import as_candidate
-from ..scoring.model_units import unit_warning
+from ..scoring.diagnosis import WarningKind, model_unit_warning
 from ..scoring.provenance import is_built_in
 from ..scoring.result import Result
 from ..scoring.scores import Data, run, several
 from .baseline import Baseline, read_baseline
 from .compare_scores import judge_pairs, nearer_the_standard
 from .compare_snapshots import judge_grid
-from .failures import failed_points, fatal_error
+from .failures import Breakage, ModelError, failed_points, fatal_error
 from .findings import DEFAULT_TOLERANCE, BaselineFinding, BaselineStatus
 from .reference_scores import standards_beside
 from .snapshot import Snapshot, take_readings
+
+_STALE = {
+    BaselineStatus.changed: "changed, but not for the worse",
+    BaselineStatus.not_comparable: "not compared, as they are scored on other data or in another way",
+    BaselineStatus.new: "not compared, as the baseline lacks them",
+}
+
+
+def _broken(findings: Iterable[BaselineFinding]) -> set[str]:
+    errors = (finding for finding in findings if finding.status is BaselineStatus.error)
+    return {finding.formulation for finding in errors if Breakage.CRASHED not in finding.kinds}
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,11 +48,12 @@ class Verdict:
     Attributes:
         result: The scores and residuals.
         findings: One for each pair and each region of the grid if there is a baseline, and one for each model that
-            hung or computed nothing.
+            hung, crashed or computed nothing.
         models: The ids of the models that are shown with today's standard beside them.
         standards: Today's standards at the points on which those were scored.
         readings: The users' models on the grid.
-        tolerance: The share of a value by which it could move unremarked; None without a baseline.
+        tolerance: The share of a value by which it could move unnoticed; None without a baseline.
+        has_older_grid: Whether the baseline has the states of another release, which were used for the comparison.
     """
 
     result: Result
@@ -50,6 +62,7 @@ class Verdict:
     standards: pd.DataFrame
     readings: tuple[Snapshot, ...]
     tolerance: float | None
+    has_older_grid: bool = False
 
     def having(self, *statuses: BaselineStatus | str) -> list[BaselineFinding]:
         """The findings that are ``same``, ``new``, ``changed``, ``not comparable``, ``worse`` or an ``error``."""
@@ -59,6 +72,11 @@ class Verdict:
     def passed(self) -> bool:
         """Whether nothing is worse, and every model answered."""
         return not self.having(BaselineStatus.worse, BaselineStatus.error)
+
+    @property
+    def broken(self) -> set[str]:
+        """The models that hung or computed nothing, and so are not compared. One that crashed has its other values."""
+        return _broken(self.findings)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -70,35 +88,32 @@ class Verdict:
         parts = [f"{len(pairs)} pairs ({sum(finding.n for finding in pairs)} points)"] if pairs else []
         return " and ".join(parts + ([f"{on_grid} values on the grid"] if on_grid else []))
 
+    def _outcome(self, counts: Counter[BaselineStatus]) -> list[str]:
+        """The sentence that says how the comparison ended. A run with an error never reads as passed."""
+        coverage = self._coverage()
+        basis = f"Compared: {coverage or 'nothing'}, to {self.tolerance:g} of each value."
+        if worse := counts[BaselineStatus.worse]:
+            return [f"Failed: worse than the baseline in {worse} {'place' if worse == 1 else 'places'}. {basis}"]
+        if not coverage:
+            return ["Nothing could be compared with the baseline, so this run shows nothing about the models."]
+        return [f"Passed: nothing that was compared is worse than the baseline. {basis}"] if self.passed else []
+
     def sentences(self) -> list[str]:
         """The verdict, what it covers, and what it does not."""
         counts = Counter(finding.status for finding in self.findings)
-        lines = (
-            [f"Failed: {counts[BaselineStatus.error]} of the models gave no answer."]
-            if counts[BaselineStatus.error]
-            else []
-        )
+        lines = []
+        if errors := counts[BaselineStatus.error]:
+            lines.append(f"Failed: {errors} of the models hung, crashed or gave no answer.")
         if self.tolerance is None:
             advice = " 'rahmentafel conform' tells whether a model meets a standard." if self.readings else ""
             return lines or [f"No baseline was given, so nothing was judged.{advice}"]
-        coverage = self._coverage()
-        basis = f"Compared: {coverage or 'nothing'}, to {self.tolerance:g} of each value."
-        if counts[BaselineStatus.worse]:
-            places = "1 place" if counts[BaselineStatus.worse] == 1 else f"{counts[BaselineStatus.worse]} places"
-            lines.append(f"Failed: worse than the baseline in {places}. {basis}")
-        elif not coverage:
-            lines.append("Nothing could be compared with the baseline, so this run shows nothing about the models.")
-        elif not lines:
-            lines.append(f"Passed: nothing that was compared is worse than the baseline. {basis}")
-        stale = {
-            BaselineStatus.changed: "changed, but not for the worse",
-            BaselineStatus.not_comparable: "not compared, as they are scored on other data or in another way",
-            BaselineStatus.new: "not compared, as the baseline lacks them",
-        }
-        lines += [f"Pairs and regions {words}: {counts[status]}." for status, words in stale.items() if counts[status]]
-        if self.passed and any(counts[status] for status in stale):
-            lines.append("Please accept a new baseline: run this again with --out, and keep its scores.json.")
-        return lines
+        lines += self._outcome(counts)
+        stale = [f"Pairs and regions {words}: {counts[status]}." for status, words in _STALE.items() if counts[status]]
+        if self.has_older_grid:
+            stale.append("The baseline has the states of another release, so today's states were not compared.")
+        if self.passed and stale:
+            stale.append("Please accept a new baseline: write the reports of this run, and keep their scores.json.")
+        return lines + stale
 
     def __str__(self) -> str:
         return "\n".join([*map(str, self.having(BaselineStatus.error, BaselineStatus.worse)), *self.sentences()])
@@ -112,31 +127,34 @@ def _is_users(candidate: Candidate) -> bool:
 
 
 def _failed_on_grid(reading: Snapshot) -> pd.DataFrame:
-    failed = np.isnan(reading.values) & ~reading.prediction.out_of_range
-    return reading.states.assign(failure=reading.prediction.explained())[failed]
+    prediction = reading.prediction
+    failed = np.isnan(reading.values) & ~prediction.out_of_range
+    return reading.states.assign(failure=prediction.explained(), failure_kind=prediction.kinds())[failed]
 
 
-def _error(model: Candidate, result: Result, readings: list[Snapshot]) -> list[BaselineFinding]:
+def _error(model: Candidate, result: Result, readings: list[Snapshot]) -> ModelError | None:
     scores = result.scores[result.scores["formulation"] == model.id]
     values = int(scores["n"].sum()) + sum(int(np.isfinite(reading.values).sum()) for reading in readings)
     failed = failed_points(result.residuals, scores)
     error = fatal_error(model, values, [failed[failed["formulation"] == model.id], *map(_failed_on_grid, readings)])
-    if error is None and not values:
-        error = "it computed nothing: every state is outside the range that it declares"
-    return [BaselineFinding(model.id, "", "", BaselineStatus.error, str(error))] if error else []
+    return error or (None if values else ModelError(Breakage.ALL_OUT_OF_RANGE))
 
 
-def _grid_warnings(readings: Iterable[Snapshot], given: Sequence[str]) -> list[str]:
-    """What the grid shows and the data did not: a function in a wrong unit, or one that never answers."""
-    warnings = []
+def _with_grid_warnings(result: Result, readings: Iterable[Snapshot]) -> Result:
+    """Add what the grid shows and the data did not: a function in a wrong unit, or one that never answers."""
     for reading in readings:
-        label = f"{reading.formulation}, {reading.name}:"
+        id, quantity = reading.formulation, reading.quantity
         failed = _failed_on_grid(reading)
+        warned = {(x.formulation, x.quantity) for x in result.diagnoses if x.kind is WarningKind.MODEL_UNIT}
         if len(failed) and np.isnan(reading.values).all():
-            warnings.append(f"{label} it gave no value at any of {len(failed)} states: {failed['failure'].iloc[0]}")
-        elif reading.quantity in QUANTITIES and not any(warning.startswith(label) for warning in given):
-            warnings += unit_warning(label, reading.quantity, reading.values, reading.standards[0])
-    return warnings
+            silent = (
+                f"{id}, {reading.name}: it gave no value at any of {len(failed)} states: {failed['failure'].iloc[0]}"
+            )
+            result = replace(result, warnings=(*result.warnings, silent))
+        elif quantity in QUANTITIES and (id, quantity) not in warned:
+            wrong_unit = model_unit_warning(id, quantity, reading.values, reading.scientific, reading.fluid)
+            result = result.with_diagnoses([wrong_unit] if wrong_unit else [])
+    return result
 
 
 def check_tolerance(tolerance: float) -> None:
@@ -156,29 +174,30 @@ def judge(
     check_tolerance(tolerance)
     models = [candidate for candidate in candidates if _is_users(candidate)]
     readings: list[Snapshot] = []
+    at_stored_states: list[Snapshot] = []
     findings: list[BaselineFinding] = []
-    warnings = list(result.warnings)
     for model in models:
-        own = []
-        for reading in take_readings(model):
-            own.append(reading)
+        for reading, comparable in take_readings(model, baseline.readings if baseline else ()):
+            readings.append(reading)
+            at_stored_states.append(comparable)
             if progress:
                 progress(f"{model.id} on the grid, {reading.name}", 1.0)
-        errors = _error(model, result, own)
-        warnings += [] if errors else _grid_warnings(own, warnings)
-        readings, findings = readings + own, findings + errors
+        if error := _error(model, result, [reading for reading in readings if reading.formulation == model.id]):
+            findings.append(BaselineFinding(model.id, "", "", BaselineStatus.error, (error,)))
+    broken = _broken(findings)
+    result = _with_grid_warnings(result, [reading for reading in readings if reading.formulation not in broken])
     shown = [candidate.id for candidate in (candidates if len(candidates) == 1 else models)]
     standards = standards_beside(result.residuals, shown)
+    if baseline is None:
+        return Verdict(result, tuple(findings), tuple(shown), standards, tuple(readings), None)
 
-    if baseline is not None:
-        on_grid = judge_grid(baseline.readings, readings, tolerance)
-        of_users = standards[standards["formulation"].isin([model.id for model in models])]
-        excuses = nearer_the_standard(baseline.scores, baseline.standards, of_users, on_grid)
-        broken = {finding.formulation for finding in findings}
-        compared = judge_pairs(baseline.scores, result.scores, tolerance, excuses) + on_grid
-        findings += [finding for finding in compared if finding.formulation not in broken]
-    result = replace(result, warnings=tuple(warnings))
-    return Verdict(result, tuple(findings), tuple(shown), standards, tuple(readings), baseline and tolerance)
+    on_grid = judge_grid(baseline.readings, at_stored_states, tolerance)
+    of_users = standards[standards["formulation"].isin([model.id for model in models])]
+    excuses = nearer_the_standard(baseline.scores, baseline.standards, of_users, on_grid)
+    compared = judge_pairs(baseline.scores, result.scores, tolerance, excuses) + on_grid
+    findings += [finding for finding in compared if finding.formulation not in broken]
+    has_older_grid = readings != at_stored_states
+    return Verdict(result, tuple(findings), tuple(shown), standards, tuple(readings), tolerance, has_older_grid)
 
 
 def baseline_faults(model: Candidate, result: Result, baseline: str | os.PathLike[str]) -> list[str]:
@@ -202,14 +221,14 @@ def validate(
     fluid: str | None = None,
     progress: Progress | None = None,
 ) -> Verdict:
-    """Score as `run` does, record each of your models on a fixed grid, and hold both against a baseline.
+    """Score as `run` does, record each of your models on a fixed grid, and compare both with a baseline.
 
     Args:
         models: Your own models, in any form that `as_candidate` accepts.
         data: Your own observations, files of measurements or collections.
         formulations: A choice of the built-in formulations; by default all, and ``[]`` for none.
         baseline: An earlier ``scores.json``, which `write_reports` writes from a verdict.
-        tolerance: The share of a value by which it may move unremarked.
+        tolerance: The share of a value by which it may move unnoticed.
         fluid: For models and files that do not say theirs.
         progress: Is told what is being worked on, and the share that is done.
 
@@ -228,6 +247,6 @@ def validate(
     check_tolerance(tolerance)
     earlier = None if baseline is None else read_baseline(baseline)
     chosen = [*(props.FORMULATIONS if formulations is None else several(formulations)), *several(models)]
-    candidates = [as_candidate(model, fluid=fluid) for model in chosen]
+    candidates = [as_candidate(model, fluid=fluid, isolate=True) for model in chosen]
     result = run(data=data, formulations=candidates, fluid=fluid, progress=progress)
     return judge(result, candidates, earlier, tolerance, progress)

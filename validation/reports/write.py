@@ -5,24 +5,29 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from rahmentafel.schemas.files import check_folder, write_text
 from rahmentafel.schemas.parquet import write_parquet
 
 from ..output.junit import Case, Mark, junit_xml
 from ..output.text import markdown_table, markdown_text
 from ..regression.baseline import Regression, scores_json
-from ..regression.failures import failed_points, failure_texts
-from ..regression.findings import DEFAULT_TOLERANCE, BaselineFinding, BaselineStatus
+from ..regression.failures import failed_points, failure_texts, failure_warnings
+from ..regression.findings import DEFAULT_TOLERANCE, BaselineFinding, BaselineStatus, ChangeKind, ScoreChange
 from ..regression.reference_scores import standards_beside
 from ..regression.verdict import Verdict
 from ..scoring.result import Result, tally
 from ..scoring.statistics import readable
-from .summary_tables import MATRIX_NOTE, finding_lines, matrices, model_table
+from .data_origins import DataOrigin, DataOrigins
+from .summary_tables import MATRIX_NOTE, finding_lines, matrices, model_tables
 
 __all__ = ["failure_warnings", "tally", "write_reports"]
 
 
 FILES = ("scores.parquet", "residuals.parquet", "scores.json", "junit.xml", "summary.md")
+_MOST_LINES = 1000
+"""Of a list in summary.md. GitHub shows no summary of more than 1 MiB."""
 _MARKS = {
     BaselineStatus.worse: Mark.FAILURE,
     BaselineStatus.error: Mark.ERROR,
@@ -42,6 +47,7 @@ def _pair_cases(verdict: Verdict) -> Iterator[Case]:
     reasons: Any = {
         pair: failure_texts(points) for pair, points in failed.groupby(["formulation", "dataset", "quantity"])
     }
+    published = DataOrigins(verdict.result).groups
     for row in verdict.result.scores.to_dict("records"):
         pair = (row["formulation"], row["dataset"], row["quantity"])
         figures = " ".join(
@@ -50,29 +56,39 @@ def _pair_cases(verdict: Verdict) -> Iterator[Case]:
         details = "; ".join([figures if row["n"] else row["outcome"], *reasons.get(pair, ())])
         if pair in findings:
             yield _case(findings.pop(pair), details)
-        else:
+        elif row["n"] or row["n_failed"] or row["dataset"] not in published:  # the rest would be tens of thousands
             yield Case(pair[0], f"{pair[1]} {pair[2]}", Mark.PASSED if row["n"] else Mark.SKIPPED, [details])
     yield from map(_case, findings.values())
 
 
 def _junit(verdict: Verdict) -> str:
     suites = {"rahmentafel": list(_pair_cases(verdict))}
-    on_grid = [finding for finding in verdict.findings if finding.on_grid and (finding.n or finding.change)]
+    on_grid = [finding for finding in verdict.findings if finding.on_grid and (finding.n or finding.changes)]
     if on_grid:
         suites["rahmentafel grid"] = [_case(finding) for finding in on_grid]
     return junit_xml(suites)
 
 
-def failure_warnings(result: Result) -> dict[str, str]:
-    """For each formulation with failed points, their number and the commonest reasons."""
-    failed = failed_points(result.residuals, result.scores).groupby("formulation", sort=False)
-    return {
-        str(id): f"{id} failed on {len(points)} points: {'; '.join(failure_texts(points))}" for id, points in failed
-    }
-
-
 def _listed(lines: Sequence[str]) -> str:
-    return "\n".join(f"- {markdown_text(line)}" for line in lines)
+    rest = [f"{len(lines) - _MOST_LINES} more are left out here."] if len(lines) > _MOST_LINES else []
+    return "\n".join(f"- {markdown_text(line)}" for line in (*lines[:_MOST_LINES], *rest))
+
+
+def _section(title: str, table: pd.DataFrame) -> list[str]:
+    return [f"## {markdown_text(title)}", markdown_table(table).rstrip()]
+
+
+def _dataset_sections(result: Result) -> Iterator[str]:
+    """A table for each dataset and quantity. Published data, with its thousands of datasets, has only its matrices."""
+    origins = DataOrigins(result)
+    scores = origins.own_data_first().scores
+    was_tried = (scores["n"] > 0) | (scores["n_failed"] > 0)
+    shown = scores[was_tried & (origins.of(scores) != DataOrigin.PUBLISHED)]
+    for (dataset, quantity), group in shown.groupby(["dataset", "quantity"], sort=False):
+        table = readable(group, ["formulation"]).assign(Fitted=["yes" if star else "" for star in group["fitted"]])
+        yield from _section(f"{dataset}: {quantity}", table)
+    if origins.groups:
+        yield "The score of each published dataset is in scores.parquet."
 
 
 def _summary(verdict: Verdict, sentences: Sequence[str]) -> str:
@@ -84,16 +100,19 @@ def _summary(verdict: Verdict, sentences: Sequence[str]) -> str:
     ):
         parts += [f"## {title}", _listed(lines)] if lines else []
     for id in verdict.models:
-        table, note = model_table(verdict, id)
-        parts += [f"## {markdown_text(id)}", markdown_table(table).rstrip(), note]
+        tables, note = model_tables(verdict, id)
+        parts += [part for title, table in tables.items() for part in _section(title, table)]
+        parts += [note] if tables else []
     if result.scores["formulation"].nunique() > len(verdict.models):
         for title, table in matrices(result).items():
-            parts += [f"## {title}", markdown_table(table).rstrip(), markdown_text(MATRIX_NOTE)]
-        scores = result.scores[(result.scores["n"] > 0) | (result.scores["n_failed"] > 0)]
-        for (dataset, quantity), group in scores.groupby(["dataset", "quantity"], sort=False):
-            table = readable(group, ["formulation"]).assign(Fitted=["yes" if star else "" for star in group["fitted"]])
-            parts += [f"## {markdown_text(dataset)}: {quantity}", markdown_table(table).rstrip()]
+            parts += [*_section(title, table), markdown_text(MATRIX_NOTE)]
+        parts += _dataset_sections(result)
     return "\n\n".join(parts) + "\n"
+
+
+def _as_finding(regression: Regression) -> BaselineFinding:
+    change = ScoreChange(ChangeKind.STATED, subject=regression.change)
+    return BaselineFinding(*regression[:3], BaselineStatus.worse, (change,))
 
 
 def write_reports(
@@ -118,9 +137,7 @@ def write_reports(
     if isinstance(result, Verdict):
         verdict, sentences = result, result.sentences()
     else:
-        findings = tuple(
-            BaselineFinding(*regression[:3], BaselineStatus.worse, regression.change) for regression in worse or ()
-        )
+        findings = tuple(map(_as_finding, worse or ()))
         tolerance = None if worse is None else DEFAULT_TOLERANCE
         verdict = Verdict(result, findings, (), standards_beside(result.residuals, ()), (), tolerance)
         sentences = [] if worse is None or worse else ["No score and no coverage that could be compared got worse."]

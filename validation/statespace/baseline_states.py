@@ -1,6 +1,6 @@
-"""The fixed states at which a user's model is recorded, and what today's standards give there.
+"""The regions of a baseline's grid, and the states of format version 2, whose files hold only their checksum.
 
-They are scattered, not set in rows, so that a moved boundary between two equations is likelier to cross one.
+Those states must never change. Later versions use the states of the conformance test, and store them.
 """
 
 import zlib
@@ -51,6 +51,12 @@ def rounded(values: Floats, digits: int) -> Floats:
     return np.array([float(f"{value:.{digits}g}") for value in values])
 
 
+def grid_regions(fluid: str, states: pd.DataFrame) -> "pd.Series[str]":
+    """The region of each state of a table with a pressure, a temperature and perhaps a quality."""
+    region = regions(complete(states.assign(fluid=fluid, quantity="density", value=1.0)))
+    return region.mask(states["temperature"] > _HOT, "above 800 °C")
+
+
 def _scatter(count: int, *spans: tuple[float, float]) -> list[Floats]:
     shares = [(0.5 + np.arange(count) / _PLASTIC**power) % 1 for power in (1, 2)]
     return [low * (high / low) ** share for (low, high), share in zip(spans, shares, strict=True)]
@@ -71,8 +77,7 @@ def _single_phase(fluid: str) -> pd.DataFrame:
     states = pd.DataFrame(
         {"pressure": rounded(np.r_[p[clear], beside], 5), "temperature": rounded(np.r_[T[clear], line.repeat(2)], 6)}
     )
-    region = regions(complete(states.assign(fluid=fluid, quantity="density", value=1.0)))
-    return states.assign(region=region.mask(states["temperature"] > _HOT, "above 800 °C"))
+    return states.assign(region=grid_regions(fluid, states))
 
 
 def _with_inputs(fluid: str, states: pd.DataFrame, pair: tuple[str, str]) -> pd.DataFrame:
@@ -87,7 +92,7 @@ def _with_inputs(fluid: str, states: pd.DataFrame, pair: tuple[str, str]) -> pd.
 
 @cache
 def grid(fluid: str, inputs: tuple[str, ...]) -> pd.DataFrame:
-    """The states for a function of these inputs: a column for each in SI, and the ``region``."""
+    """Version 2's states for a function of these inputs: a column for each in SI, and the ``region``."""
     if inputs == FORWARD:
         return _single_phase(fluid)
     line = pd.DataFrame({"temperature": _line(fluid).repeat(3), "quality": np.tile([0, 0.4, 1], _ON_THE_LINE)})
