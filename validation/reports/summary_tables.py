@@ -8,8 +8,10 @@ import pandas as pd
 
 from rahmentafel import archive
 from rahmentafel.schemas import FLUIDS, QUANTITIES
+from rahmentafel.schemas.arrays import Mask
 
 from ..common.difference import percent_of
+from ..common.observations import fast_formulation
 from ..regression.findings import GRID, BaselineFinding, BaselineStatus, ScoreChange
 from ..regression.snapshot import Snapshot
 from ..regression.verdict import Verdict
@@ -24,6 +26,8 @@ from ..scoring.statistics import (
     leading_unit,
     readable,
 )
+from ..statespace.baseline_states import FORWARD
+from ..statespace.saturation import MARGINS, share_from_saturation
 from .data_origins import DataOrigin, DataOrigins
 
 MATRIX_NOTE = (
@@ -32,7 +36,8 @@ MATRIX_NOTE = (
 )
 MODEL_NOTE = (
     "Rows of data show the model minus the data, and under Standard the AAD of {standard} on the same points. Rows of "
-    "the grid show the model minus today's standard; they are comparisons, not data."
+    "the grid show the model minus today's standard; they are comparisons, not data. Their figures leave out pressures "
+    "within 1 % of saturation, but a baseline compares those too."
 )
 _COLUMNS = ["Dataset", "Quantity", "n", OUT_OF_RANGE, "Failed", "AAD", "Standard", "Max", "Unit", IN_TOLERANCE]
 _FEW_FUNCTIONS = 3
@@ -74,9 +79,19 @@ def _worst(findings: Iterable[BaselineFinding]) -> str:
     return max((finding.status for finding in findings), key=lambda status: status.severity, default="")
 
 
+def _is_clear_of_saturation(reading: Snapshot) -> Mask:
+    """Nearer to the line, two formulations may give different phases, which would swamp all other deviations."""
+    if reading.inputs != FORWARD:
+        return np.ones(reading.values.size, bool)
+    model = fast_formulation(reading.fluid).model
+    pressure, temperature = (reading.states[name].to_numpy() for name in FORWARD)
+    is_supercritical = temperature > model.critical.temperature
+    return np.asarray(is_supercritical | (share_from_saturation(model, pressure, temperature) > MARGINS.same_line))
+
+
 def _grid_rows(reading: Snapshot, findings: list[BaselineFinding], by_region: bool) -> pd.DataFrame:
     """A function against the scientific standard: a row for each region, or one that names the worst."""
-    expected = reading.scientific
+    expected = np.where(_is_clear_of_saturation(reading), reading.scientific, np.nan)
     deviation = reading.values - expected
     is_share = reading.quantity not in QUANTITIES  # the quality, whose deviation is a share already
     points = reading.states[["region"]].assign(

@@ -88,7 +88,8 @@ def test_a_percentage_may_move_by_the_tolerance_of_the_largest_value(step, statu
 
 
 @pytest.mark.parametrize(
-    ("before", "after", "allowed"), [(950.0, 950.0, 1.0), (np.nan, 950.0, 1.0), (1950.0, 950.0, 2.0), (np.nan, np.nan, 0.05)]
+    ("before", "after", "allowed"),
+    [(950.0, 950.0, 1.0), (np.nan, 950.0, 1.0), (1950.0, 950.0, 2.0), (np.nan, np.nan, 0.05)],
 )
 def test_an_absolute_figure_may_move_by_the_tolerance_of_the_largest_value(before, after, allowed):
     old = {"quantity": "enthalpy", "largest_value": before}

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+from CoolProp.CoolProp import PropsSI
 
 from rahmentafel import validation
 from rahmentafel.validation.reports.summary_tables import matrices, model_tables
@@ -69,3 +70,11 @@ def test_a_pooled_row_has_the_worst_status_of_its_datasets(accepted, data):
     )
     _, published, _ = model_tables(verdict, "density", details=False)[0].values()
     assert published["Baseline"].tolist() == ["worse", "worse"]
+
+
+def test_the_other_standards_saturation_line_does_not_swamp_the_table():
+    def cv(p, T):
+        return PropsSI("O", "P", p, "T", T, "IF97::Water")
+
+    (table,) = model_tables(validation.validate([cv], formulations=[]), "cv")[0].values()
+    assert float(table.set_index("Dataset").loc["grid: liquid", "Max"]) < 10  # the vapour has half the liquid's cv
