@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rahmentafel import props
 from rahmentafel.validation.models.base import Prediction
 from rahmentafel.validation.models.reasons import Reason, Why
 from rahmentafel.validation.regression import standings
@@ -21,7 +22,7 @@ from rahmentafel.validation.regression.snapshot import Snapshot
 
 NAN = np.nan
 EXACT, PERMITTED, OFF = Agreement
-FORMULATIONS = {"iapws-1995": 100.0, "iapws-if97": 101.0, "ifc-1967": 110.0}
+FORMULATIONS = {"iapws-1995": 100.0, "iapws-if97": 101.0, "ifc-1967": 110.0, "meyer-pittroff-1973": 120.0}
 """What each gives at every state up to 1000 K. Only IF97 reaches to 2000 K, where IAPWS-95 can be extrapolated."""
 
 
@@ -78,6 +79,9 @@ def judged(before, after, tolerance=1e-7, **options):
         ([109, 109, 111], [110, 110, 110], "changed", {M.MEETS_HISTORIC: 3}),
         ([109, 109, 109], [110, 110, 111], "worse", {M.MEETS_HISTORIC: 2, M.FURTHER: 1}),
         ([109, 109, 109], [110, 111, 111], "worse", {M.FURTHER: 3}),
+        ([100, 100, 100.4], [100.6, 100.6, 100.9], "worse", {M.NO_LONGER_MEETS: 2, M.FURTHER: 1}),
+        ([105.3], [110], "worse", {M.FURTHER: 1}),  # it was a little nearer to IF97 than to IFC-67
+        ([119], [120], "worse", {M.FURTHER: 1}),  # an equation for CO2
         ([102, 102], [110, 110], "worse", {M.FURTHER: 2}),
         ([101, 101], [110, 110], "worse", {M.NO_LONGER_MEETS: 2}),
     ],
@@ -112,7 +116,10 @@ def test_going_over_to_iapws_95_may_lose_the_values_below_the_triple_point(befor
 
 @pytest.mark.parametrize(("offset", "status"), [(0.9e-6, "changed"), (1.1e-6, "worse")])
 def test_going_over_to_iapws_95_may_lose_the_values_on_its_saturation_line(offset, status, monkeypatch):
-    monkeypatch.setattr(standings, "share_from_saturation", lambda *_: np.array([1, offset]))
+    scientific = props.get("iapws-1995").model
+    monkeypatch.setattr(
+        standings, "share_from_saturation", lambda of, *_: np.array([1, offset if of is scientific else 1])
+    )
     assert judged([101, 101], [100, NAN]).status == status
 
 
@@ -137,6 +144,10 @@ def test_a_finding_names_the_largest_step_of_its_region():
     assert liquid.changes == (GridChange(M.NO_LONGER_MEETS, 2, 3, "cp", state, 100, 97),)
     assert (liquid.formulation, liquid.quantity, liquid.region, liquid.n) == ("mine", "cp", "liquid", 3)
     assert (vapour.region, vapour.status, vapour.n) == ("vapour", "same", 2)
+
+
+def test_the_largest_step_is_the_largest_share():
+    assert judged([90, 10], [89, 9.5]).changes[0].after == 9.5
 
 
 def test_a_lost_value_has_its_reason_and_a_historic_one_its_formulation():
@@ -191,7 +202,8 @@ def test_functions_that_are_new_missing_or_at_unknown_states():
 )
 def test_another_reference_state_must_be_declared(before, after, movement):
     old, new = (
-        snapshot([100 + x], quantity="enthalpy", zero=zero, offsets={"enthalpy": x}) for x, zero in (before, after)
+        snapshot([100 + x], quantity="enthalpy", zero=zero, offsets={"enthalpy": x, "entropy": 0})
+        for x, zero in (before, after)
     )
     assert judge_grid([old], [new], 1e-7)[0].kinds == {movement}
 
@@ -222,6 +234,7 @@ class TestWhatAStandardPermits:
     @pytest.fixture(autouse=True)
     def permitting(self, monkeypatch):
         def expect(reference, quantity, inputs, numbers, tolerance):
+            assert tolerance == 1e-7
             return standings.Expectation.of_stored(np.full(numbers.size, 101.0), np.ones(numbers.size), 0.5)
 
         states = SimpleNamespace(temperature=np.full(3, 300.0))
@@ -229,9 +242,9 @@ class TestWhatAStandardPermits:
         monkeypatch.setattr(standings, "standard_reference", lambda id: reference)
         monkeypatch.setattr(standings, "expect", expect)
 
-    def judged(self, before, after, temperature=300.0, **changes):
+    def judged(self, before, after, temperature=300.0, standard="iapws-if97", **changes):
         old, new = (replace(snapshot(values, temperature), **changes) for values in (before, after))
-        states = new.states.assign(standard="iapws-if97", number=range(len(before)))
+        states = new.states.assign(standard=standard, number=range(len(before)))
         return counts(judge_grid([old], [replace(new, states=states)], 1e-7)[0])
 
     def test_a_step_within_it_is_no_fault(self):
@@ -243,6 +256,17 @@ class TestWhatAStandardPermits:
 
     def test_it_applies_to_any_model_where_no_standard_has_a_number(self):
         assert self.judged([100, 101.1], [100, 102], [300, 2500]) == {M.NO_LONGER_MEETS: 1}
+
+    @pytest.mark.parametrize(
+        ("quantity", "standard", "movement"),
+        [
+            ("region", "iapws-if97", M.NO_LONGER_MEETS),
+            ("region", "iapws-1995", M.NO_STANDARD),
+            ("quality", "iapws-1995", M.NO_LONGER_MEETS),
+        ],
+    )
+    def test_only_if97_has_regions(self, quantity, standard, movement):
+        assert self.judged([101.1], [102], 2500, standard, quantity=quantity) == {movement: 1}
 
     def test_it_applies_with_the_models_reference_state(self):
         shifted = {"quantity": "enthalpy", "zero": "iir", "offsets": {"enthalpy": 50}}

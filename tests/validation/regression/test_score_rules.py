@@ -156,8 +156,8 @@ def test_coming_nearer_to_the_standard_excuses_a_statistic_but_no_lost_point():
     assert judged(excuses={("other", *PAIR[1:]): excuses[PAIR]}, aad_percent=2.0).status == "worse"
 
 
-def distances(**by_standard):
-    rows = [(*PAIR, standard, distance, 0.75) for standard, distance in by_standard.items()]
+def distances(bound=0.75, **by_standard):
+    rows = [(*PAIR, standard, distance, bound) for standard, distance in by_standard.items()]
     return pd.DataFrame(rows, columns=[*compare_scores.KEYS, "standard", "distance", "bound"])
 
 
@@ -193,6 +193,10 @@ def on_grid(*movements, model="mine"):
 def test_when_a_pair_may_lie_further_from_its_data(then, now, grid, kind):
     excuses = nearer_the_standard(frame(), distances(**then), distances(**now), grid)
     assert {pair: excuse.kind for pair, excuse in excuses.items()} == ({PAIR: kind} if kind else {})
+
+
+def test_the_earlier_distance_is_bounded_also_where_the_model_beat_the_standard():
+    assert PAIR in nearer_the_standard(frame(), distances(), distances(bound=1.25, a=0.24), [])
 
 
 def test_a_pair_that_the_baseline_lacks_needs_no_excuse():
