@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from rahmentafel import archive, validation
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.measurements import Options, grids, read_with_notes
+from rahmentafel.validation.measurements import Options, read_with_notes, sources
 from rahmentafel.validation.measurements.options import MAX_FILE_BYTES
 
 OUTSIDE = Path(__file__).parents[3] / "shared" / "outside-data"
@@ -143,7 +143,7 @@ def test_options_override(read):
         ("", "empty"),
         ("T_K,p_bar\n", "no measurement"),
         ("a,b\n1,2\n", "No header"),
-        ("T,p_bar\n300,1\n", "'T' looks like temperature, but it has no unit.*--column"),
+        ("T,p_bar\n300,1\n", "'T' looks like temperature, but it has no unit.*columns="),
         ("T_K,p_bar,density\n300,1,996\n", "'density'.*no unit"),
         ("T_K,p_psig,rho_kg_m3\n300,1,996\n", "gauge"),
         ("T_K,p_bar,result (kg/m3)\n300,1,996\n", "no known quantity"),
@@ -176,7 +176,7 @@ def test_size_limits(read, tmp_path, monkeypatch):
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="limit is 250 MB"):
         validation.read_measurements(tmp_path / "huge.csv", "water")
-    monkeypatch.setattr(grids, "MAX_UNPACKED_BYTES", 1e6)
+    monkeypatch.setattr(sources, "MAX_UNPACKED_BYTES", 1e6)
     with zipfile.ZipFile(buffer := io.BytesIO(VARIANTS["xlsx"]), "a", zipfile.ZIP_DEFLATED) as package:
         package.writestr("padding.xml", " " * 2_000_000)
     with pytest.raises(InputError, match="unpacks to 2 MB"):

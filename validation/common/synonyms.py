@@ -134,12 +134,17 @@ DIFFERENCES = {"difference", "differences", "diff", "deviation", "deviations", "
 LABELS = {
     "origin": ("origin", "reference", "ref", "source", "doi", "observer", "author", "series"),
     "phase": ("phase", "state", "region", "zustand"),
-    "fluid": ("fluid", "substance", "compound", "medium", "stoff"),
+    "fluid": (
+        *("fluid", "workingfluid", "substance", "compound", "medium", "stoff", "chemical", "molecule", "refrigerant"),
+        *("smiles", "canonicalsmiles", "inchi", "inchikey", "cas", "casrn", "casno", "casnumber", "iupac"),
+    ),
     "evidence": ("evidence", "kind"),
     "temperature_scale": ("temperaturescale", "scale"),
     "zero": ("zero",),
 }
 """The headers of columns that label rows."""
+PARTS = ("component", "species", "komponente")
+"""The headers of columns that give the substance, unless they name the parts of a plant."""
 
 _PHASE_WORDS = _inverted(
     {

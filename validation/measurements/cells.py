@@ -55,6 +55,12 @@ def is_number(text: str) -> bool:
     return bool(text) and _ANNOTATED.fullmatch(_unraised(text)) is not None
 
 
+def holds_words(column: Column) -> bool:
+    """Whether most of the different cells of a column are no numbers. A name may start with one, as 1-butanol does."""
+    cells = [cell for cell in column.text.iloc[:100_000].unique()[:_CELLS_JUDGED] if cell.lower() not in EMPTY]
+    return 2 * sum(map(is_number, cells)) <= len(cells) > 0
+
+
 def _unraised(text: str) -> str:
     plain = " ".join(text[:80].replace("−", "-").split())
     return re.sub(r"(?<=10)[⁺⁻⁰¹²³⁴-⁹]+$", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), plain)

@@ -2,12 +2,10 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
-
-from rahmentafel.schemas.units import absolute_unit
 
 from .cells import is_number
-from .headers import COORDINATES, is_unit_of, parse_header
+from .headers import COORDINATES, Header, parse_header, with_unit
+from .raw_table import Condition
 
 _NUMBER = r"[-−]?[0-9]+(?:[.,][0-9]+)*"
 _BOILING_POINT = rf"\s*\((?:\s*T\w*\s*=)?\s*{_NUMBER}\s*°?[CFK]?\s*\)"
@@ -22,18 +20,19 @@ _VALUE = re.compile(
 )
 
 
-class Condition(NamedTuple):
-    quantity: str
-    header: str
-    """What a column of such values would be headed."""
-    number: str
-
-
 def coordinate_in(text: str) -> str | None:
     """``temperature`` or ``pressure``, if a header is one of them with its unit."""
     header = parse_header(text)
     is_coordinate = header and header.quantity in COORDINATES and header.has_unit and not header.is_uncertainty
     return header.quantity if header and is_coordinate else None
+
+
+def axis_condition(across: str | None, cell: str) -> Condition | None:
+    """The condition of a bare number, given the header that names such numbers."""
+    meaning = parse_header(across or "")
+    return (
+        Condition(meaning, across, cell) if across and meaning and coordinate_in(across) and is_number(cell) else None
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -43,17 +42,17 @@ def take_condition(cell: str) -> tuple[Condition | None, str]:
     if len(text) > 120 or not any(map(str.isdigit, text)):
         return None, cell
     name, _, number = (part.strip() for part in text.replace(":", "=").rpartition("="))
-    if is_number(number) and (quantity := coordinate_in(name)):
-        return Condition(quantity, name, number), ""
+    if condition := is_number(number) and axis_condition(name, number):
+        return condition, ""
     if (header := parse_header(text)) and header.has_unit:
         return None, cell
     for found in _VALUE.finditer(text):
         unit = found["unit"]
-        quantity = "pressure" if absolute_unit(unit) else next((q for q in COORDINATES if is_unit_of(unit, q)), None)
+        meaning = next(filter(None, (with_unit(Header(quantity, ""), unit) for quantity in COORDINATES)), None)
         rest = f"{text[: found.start()]} {text[found.end() :]}"
         rest = re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip(" _,;:")
-        if quantity and not ((other := parse_header(rest)) and other.quantity in (*COORDINATES, "vapour_pressure")):
-            return Condition(quantity, f"{quantity} [{unit}]", found["number"]), " ".join(rest.split())
+        if meaning and not ((other := parse_header(rest)) and other.quantity in (*COORDINATES, "vapour_pressure")):
+            return Condition(meaning, f"{meaning.quantity} [{unit}]", found["number"]), " ".join(rest.split())
     return None, cell
 
 

@@ -1,30 +1,31 @@
 """Converts the columns that are understood to SI, and keeps the list of what is wrong with which row."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rahmentafel.schemas import QUANTITIES, InputError, find_unit, parse_value
+from rahmentafel.schemas import QUANTITIES, parse_value
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from rahmentafel.schemas.text import TEXT
+from rahmentafel.schemas.units import find_unit, lookup_unit
 
-from .cells import decimal_mark, last_digit, parse_cells
-from .column_layout import Measure, columns_of
-from .options import Options
+from .cells import last_digit, parse_cells
+from .column_layout import Measure
+from .omissions import MOST_LISTED
+from .questions import Doubt, OpenQuestion, remedy
 from .raw_table import NO_RESULT, Column, Grid
+from .spec import TableSpec
 
-MOST_LISTED = 10
-MEND = "Mend the file, or pass --skip-bad-cells."
-_ZERO_AT_CRITICAL_POINT = ("latent_heat", "speed_of_sound")
+_ZERO_AT_CRITICAL_POINT = ("latent_heat", "speed_of_sound", "surface_tension")
+_RECALCULATE = "Open the workbook in a spreadsheet program and save it, so that its formulas are calculated."
 
 
 class Fault(NamedTuple):
     column: Column
     where: Mask
     problem: str
-    remedy: str
+    hint: str
 
 
 class Faults:
@@ -34,32 +35,35 @@ class Faults:
         self.lines = lines
         self.found: list[Fault] = []
 
-    def add(self, column: Column, where: Mask, problem: str, remedy: str = MEND) -> None:
+    def add(self, column: Column, where: Mask, problem: str, hint: str = "") -> None:
         if where.any():
-            self.found.append(Fault(column, where, problem, remedy))
+            self.found.append(Fault(column, where, problem, hint))
 
     def by_row(self) -> "pd.Series[str]":
         """The first fault of each row, or null."""
         texts = pd.Series(None, index=range(self.lines.size), dtype=TEXT)
         for column, where, problem, _ in reversed(self.found):
-            texts[where] = [f"column {column.header!r}: {cell[:40]!r} {problem}" for cell in column.text[where]]
+            texts[where] = [_in_words(column, cell, problem) for cell in column.text[where]]
         return texts
 
-    def report(self, skip: bool, notes: list[str]) -> None:
-        """Raise an error that lists the faults, or with ``skip`` note them."""
-        if not self.found:
-            return
-        listed = {}
+    def listed(self) -> str:
+        """The first faults in words, and the number of the others."""
+        lines = {}
         for column, where, problem, _ in self.found:
             for row in np.flatnonzero(where)[:MOST_LISTED]:
-                line, cell = int(self.lines[row]), column.text.iloc[row][:40]
-                listed[f"row {line}, column {column.header!r}: {cell!r} {problem}"] = line
-        first = sorted(listed, key=listed.__getitem__)[:MOST_LISTED]
-        unlisted = sum(int(fault.where.sum()) for fault in self.found) - len(first)
-        text = "; ".join(first) + (f"; and {unlisted} more" if unlisted and len(listed) >= MOST_LISTED else "")
-        if not skip:
-            raise InputError(" ".join([f"Cannot read {text}.", *dict.fromkeys(fault.remedy for fault in self.found)]))
-        notes.append(f"Skipped {text}.")
+                lines[f"row {self.lines[row]}, {_in_words(column, column.text.iloc[row], problem)}"] = self.lines[row]
+        first = sorted(lines, key=lines.__getitem__)[:MOST_LISTED]
+        more = sum(int(fault.where.sum()) for fault in self.found) - len(first)
+        return "; ".join(first) + f"; and {more} more" * (more > 0 and len(lines) >= MOST_LISTED)
+
+    def question(self) -> OpenQuestion:
+        hints = dict.fromkeys(filter(None, (fault.hint for fault in self.found)))
+        hint = " ".join(["That goes on without these cells. Or fix them in the file.", *hints])
+        return OpenQuestion(Doubt.BAD_CELLS, f"Cannot read {self.listed()}.", (remedy(skip_bad_cells=True),), hint)
+
+
+def _in_words(column: Column, cell: str, problem: str) -> str:
+    return f"column {column.header!r}: {repr(cell[:40]) if cell else 'the cell'} {problem}"
 
 
 class Reading(NamedTuple):
@@ -73,6 +77,7 @@ class Reading(NamedTuple):
     step: Floats
     """The size in SI of one printed unit."""
     column: Column
+    coverage_factor: float | None = None
 
     def last_digit(self, rows: Indices) -> Floats:
         """The size in SI of the last printed digit of these rows."""
@@ -80,78 +85,72 @@ class Reading(NamedTuple):
 
 
 class Converter:
-    """Reads columns with the decimal mark that they share."""
+    """Reads columns as a spec describes them."""
 
-    def __init__(self, grid: Grid, measures: Sequence[Measure], fluid: str, options: Options) -> None:
-        self.fluid, self.options, self.faults = fluid, options, Faults(grid.lines)
-        units = [measure.units for measure in measures]
-        numeric = [column for column in columns_of(list(measures)) if column not in units]
-        self.mark = options.decimal or decimal_mark(numeric, grid.lines)
+    def __init__(self, grid: Grid, spec: TableSpec) -> None:
+        self.spec, self.faults = spec, Faults(grid.lines)
+        self.fluid, self.mark = spec.fluid, spec.decimal or "."
 
     def _unit(self, measure: Measure, rows: Mask) -> tuple[Floats, Floats]:
         """For each row, the offset and the size of its unit."""
         if measure.units is None:
             unit = find_unit(measure.header.unit, measure.quantity)
             return np.broadcast_to(unit.offset, rows.shape), np.broadcast_to(unit.scale(self.fluid), rows.shape)
-        offset, size = np.zeros(rows.size), np.full(rows.size, np.nan)
-        for spelling in measure.units.text[rows].unique():
-            at = (measure.units.text == spelling).to_numpy()
-            try:
-                unit = find_unit(spelling, measure.quantity)
-            except InputError:
-                self.faults.add(measure.units, at & rows, f"is not an absolute unit of {measure.quantity}")
-            else:
-                offset[at], size[at] = unit.offset, unit.scale(self.fluid)
+        codes, spellings = pd.factorize(measure.units.text)
+        units = (lookup_unit(spelling, measure.quantity) for spelling in spellings)
+        sizes = np.array([(unit.offset, unit.scale(self.fluid)) if unit else (0, np.nan) for unit in units])
+        offset, size = sizes.reshape(-1, 2)[codes].T
+        self.faults.add(measure.units, rows & np.isnan(size), f"is not an absolute unit of {measure.quantity}")
         return offset, size
 
     def _unreadable(self, column: Column, where: Mask) -> None:
-        if where.any():
-            bare = (column.text == NO_RESULT).to_numpy()
-            remedy = "Open the workbook in a spreadsheet program and save it, so that its formulas are calculated."
-            self.faults.add(column, where & bare, "is a formula with no stored result", remedy)
-            self.faults.add(column, where & ~bare, "is not a number")
+        bare = (column.text == NO_RESULT).to_numpy()
+        self.faults.add(column, where & bare, "is a formula with no stored result", _RECALCULATE)
+        self.faults.add(column, where & ~bare, "is not a number")
 
-    def _uncertainty(self, measure: Measure, values: Floats, rows: Mask) -> Floats:
-        cells = parse_cells(measure.column, self.mark)
-        signed = measure.column.text.str.startswith("±").to_numpy(dtype=bool)
-        if signed.any():
-            cells = parse_cells(Column("", measure.column.text.str.lstrip("± "), measure.column.stored), self.mark)
-        self._unreadable(measure.column, rows & np.isnan(cells.numbers) & ~cells.empty)
-        self.faults.add(measure.column, rows & (cells.numbers < 0), "is negative")
-        header = measure.header
-        size = header.relative * np.abs(values) if header.relative else self._unit(measure, rows & ~cells.empty)[1]
-        return np.where(cells.percent, cells.numbers / 100 * np.abs(values), cells.numbers * header.factor * size)
+    def _ambiguous_share(self, column: Column, where: Mask) -> None:
+        """1 % of 20 °C may be 0.2 K or 2.9 K."""
+        self.faults.add(column, where, "is relative to a temperature whose zero is not absolute", "Give it in kelvin.")
+
+    def _uncertainty(self, measure: Measure, magnitude: Floats, has_offset: Mask, rows: Mask) -> Floats:
+        """A column of uncertainties in SI. A relative one is a share of ``magnitude``, the printed number in SI."""
+        column, header = measure.column, measure.header
+        cells = parse_cells(Column("", column.text.str.lstrip("± "), column.stored), self.mark)
+        self._unreadable(column, rows & np.isnan(cells.numbers) & ~cells.empty)
+        self.faults.add(column, rows & (cells.numbers < 0), "is negative")
+        is_ambiguous = has_offset & ~cells.empty & (cells.percent | bool(header.relative))
+        self._ambiguous_share(column, rows & is_ambiguous)
+        size = header.relative * magnitude if header.relative else self._unit(measure, rows & ~cells.empty)[1]
+        stated = np.where(cells.percent, cells.numbers / 100 * magnitude, cells.numbers * header.factor * size)
+        return np.where(is_ambiguous, np.nan, stated)
 
     def read_quality(self, measure: Measure, rows: Mask) -> Floats:
         """A share, from a fraction or from per cent. It may lie outside 0 to 1."""
         cells = parse_cells(measure.column, self.mark)
-        unread = rows & np.isnan(cells.numbers) & ~cells.empty
-        self._unreadable(
-            measure.column, unread & ~measure.column.text.str.lower().str.match("(?:sub|super|comp)").to_numpy(bool)
-        )
+        names_a_phase = measure.column.text.str.lower().str.match("(?:sub|super|comp)").to_numpy(bool)
+        self._unreadable(measure.column, rows & np.isnan(cells.numbers) & ~cells.empty & ~names_a_phase)
         return cells.numbers / np.where(cells.percent | (measure.header.unit == "%"), 100, 1)
 
     def read(self, measure: Measure, rows: Mask) -> Reading:
-        """A column in SI. Faults count in ``rows`` only."""
+        """A column in SI. Faults count in ``rows`` only. A bad uncertainty does not cost its value."""
         column, header = measure.column, measure.header
         cells = parse_cells(column, self.mark)
-        numbers, empty = np.where(cells.percent, np.nan, cells.numbers), cells.empty
-        if measure.quantity in _ZERO_AT_CRITICAL_POINT:
-            empty = empty | (numbers == 0)
-            numbers[empty] = np.nan
+        empty = cells.empty | ((cells.numbers == 0) & (measure.quantity in _ZERO_AT_CRITICAL_POINT))
+        numbers = np.where(cells.percent | empty, np.nan, cells.numbers)
         self._unreadable(column, rows & np.isnan(numbers) & ~empty)
         offset, size = self._unit(measure, rows & np.isfinite(numbers))
+        ambient = parse_value(str(self.spec.ambient), "pressure") if header.gauge else 0.0
         with np.errstate(over="ignore", invalid="ignore"):
-            values = (numbers * header.factor + offset) * size
-            if header.gauge:
-                values += parse_value(str(self.options.ambient), "pressure")
+            values = (numbers * header.factor + offset) * size + ambient
             unphysical = np.isinf(values) | ((values <= 0) & QUANTITIES[measure.quantity].positive)
             self.faults.add(column, rows & unphysical, f"is not a physical {measure.quantity}")
             values[unphysical] = np.nan
-            step = header.factor * size
-            uncertainty = cells.uncertainty * step
+            step, has_offset = header.factor * size, offset != 0
+            self._ambiguous_share(column, rows & cells.relative & has_offset)
+            uncertainty = np.where(cells.relative & has_offset, np.nan, cells.uncertainty * step)
             if measure.uncertainty:
-                stated = self._uncertainty(measure.uncertainty, values, rows & ~empty)
+                stated = self._uncertainty(measure.uncertainty, np.abs(numbers * step), has_offset, rows & ~empty)
                 uncertainty = np.where(np.isnan(stated), uncertainty, stated)
         uncertainty = np.where((uncertainty > 0) & np.isfinite(uncertainty), uncertainty, np.nan)
-        return Reading(values, empty, uncertainty, numbers, step, column)
+        coverage_factor = (measure.uncertainty or measure).header.coverage_factor
+        return Reading(values, empty, uncertainty, numbers, step, column, coverage_factor)

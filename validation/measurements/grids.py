@@ -1,100 +1,49 @@
-"""Finds the table in a text file, a workbook, a Parquet file or a DataFrame."""
+"""The stages of reading on their own. `describe` shows them all at once."""
 
-import io
-import json
-import re
-import warnings
-import zipfile
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
-from rahmentafel.schemas import InputError
-
-from .formats.decoding import decode
-from .formats.frame import from_frame
-from .formats.text import from_text
-from .guessing.heading import NumberedRow
-from .options import MAX_UNPACKED_BYTES, Options
-from .raw_table import Column, Grid, check_size
+from .column_layout import ColumnLayout, bind, column_notes
+from .formats import open_pages
+from .guessing.table import as_options, complete_spec, find_grid, guess_columns, stated_spec
+from .options import Options
+from .plan import Plan, plan_from
+from .questions import require_settled
+from .raw_rows import NumberedRow
+from .raw_table import Column, Grid
 from .sources import Readable, Source, opened
+from .to_observations import ReadingLog, observations
 
 __all__ = ["Column", "Grid", "NumberedRow", "find_table", "from_parquet", "from_source", "from_text", "from_workbook"]
 
-_ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+def from_source(source: Source, options: Options, notes: list[str]) -> Grid:
+    """The table of a file that is loaded."""
+    stated = stated_spec(options)
+    spec, grid = find_grid(open_pages(source, as_options(stated, options), notes), stated, options, notes)
+    require_settled(spec.questions)
+    notes += map(str, grid.left_out)
+    return grid
 
 
-def _workbook_format(content: bytes) -> str:
-    if content.startswith(_OLD_OFFICE):
-        return "xls"
-    with zipfile.ZipFile(io.BytesIO(content)) as package:
-        unpacked = sum(member.file_size for member in package.infolist())
-        if unpacked > MAX_UNPACKED_BYTES:
-            raise InputError(f"It unpacks to {unpacked / 1e6:.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:.0f} MB.")
-        return "ods" if "content.xml" in package.namelist() else "xlsx"
+def _loaded(file: Path | bytes, name: str) -> Source:
+    return Source(file if isinstance(file, bytes) else file.read_bytes(), Path(name))
+
+
+def from_text(text: str, options: Options, notes: list[str] | None = None) -> Grid:
+    """The table in a text with commas, semicolons, tabs, bars or spaces between its cells."""
+    return from_source(Source(text, Path("data")), options, [] if notes is None else notes)
 
 
 def from_workbook(path: Path | bytes, options: Options, notes: list[str]) -> Grid:
     """The named sheet of an xlsx, xls or ods workbook, or else the first visible one that has a header."""
-    from .formats import workbook as workbooks
-
-    readers = {"xlsx": workbooks.xlsx_sheets, "xls": workbooks.xls_sheets, "ods": workbooks.ods_sheets}
-    content, format = path if isinstance(path, bytes) else path.read_bytes(), "xlsx"
-    try:
-        format = _workbook_format(content)
-        with warnings.catch_warnings(action="ignore"):
-            return workbooks.from_sheets(readers[format](content), options, notes)
-    except InputError:
-        raise
-    except Exception as error:  # the libraries raise many kinds on a damaged file
-        cause = error.__cause__ or error
-        kind = "xls workbook, or is encrypted" if format == "xls" else f"{format} workbook"
-        raise InputError(f"It is not a readable {kind} ({type(cause).__name__}: {cause}).") from error
+    return from_source(_loaded(path, "data.xlsx"), options, notes)
 
 
 def from_parquet(path: Path | bytes, options: Options | None = None, notes: list[str] | None = None) -> Grid:
-    """The names of the columns, and of an index that pandas stored, are the header."""
-    try:
-        parquet = pq.ParquetFile(pa.BufferReader(path if isinstance(path, bytes) else path.read_bytes()))
-        facts = parquet.metadata
-        check_size(facts.num_rows, facts.num_columns)
-        if sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups)) > MAX_UNPACKED_BYTES:
-            raise InputError(f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:.0f} MB.")
-        frame = parquet.read(use_threads=False).to_pandas(use_threads=False)
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"It is not a readable Parquet file ({error}).") from error
-    return from_frame(frame, options or Options(), [] if notes is None else notes)
-
-
-def _from_text_or_json(text: str, options: Options, notes: list[str]) -> Grid:
-    if not re.match(r"\s*\[\s*\{", text[:1000]):
-        return from_text(text, options, notes)
-    try:
-        rows = json.loads(text)
-        check_size(len(rows), len({key for row in rows for key in row}))
-        frame = pd.DataFrame([dict(row) for row in rows])
-    except (ValueError, TypeError, RecursionError) as error:
-        raise InputError(f"It is not a JSON list with an object for each row ({error}).") from error
-    return from_frame(frame, options, notes)
-
-
-def from_source(source: Source, options: Options, notes: list[str]) -> Grid:
-    """The content decides the format; the suffix only helps to name what a damaged file should have been."""
-    content, suffix = source.content, source.path.suffix.lower()
-    if isinstance(content, pd.DataFrame):
-        return from_frame(content, options, notes)
-    if isinstance(content, str):
-        return _from_text_or_json(content.lstrip("\ufeff"), options, notes)
-    if content.startswith((_ZIP, _OLD_OFFICE)) or suffix in (".xlsx", ".ods"):
-        return from_workbook(content, options, notes)
-    if content.startswith(b"PAR1") or suffix == ".parquet":
-        return from_parquet(content, options, notes)
-    return _from_text_or_json(decode(content, options.encoding, notes), options, notes)
+    """The table of a Parquet file. The names of the columns, and of an index that pandas stored, are the header."""
+    return from_source(_loaded(path, "data.parquet"), options or Options(), [] if notes is None else notes)
 
 
 def find_table(source: Readable, options: Options | None = None, notes: list[str] | None = None) -> Grid:
@@ -119,3 +68,37 @@ def find_table(source: Readable, options: Options | None = None, notes: list[str
     notes = [] if notes is None else notes
     with opened(source, None, notes) as loaded:
         return from_source(loaded, options or Options(), notes)
+
+
+def resolve_columns(grid: Grid, options: Options, notes: list[str]) -> ColumnLayout:
+    """The second stage of reading: each column's quantity, phase, scale factor and unit.
+
+    Args:
+        grid: From `find_table`.
+        options: Of these, the fluid, the meanings of columns and what is said of the pressure matter here.
+        notes: A list that is told what was assumed or left out.
+
+    Returns:
+        The columns that are understood, each with its uncertainty, the labels, and the rest.
+
+    Raises:
+        InputError: With a line for each doubtful column, and the option that settles it.
+    """
+    layout = bind(grid, guess_columns(grid, stated_spec(options), options, Path(grid.name), notes))
+    notes += column_notes(grid, layout)
+    return layout
+
+
+def make_plan(grid: Grid, options: Options, notes: list[str]) -> Plan:
+    """Read the headers, and sort the columns into coordinates and values."""
+    spec = complete_spec(grid, stated_spec(options), options, Path(grid.name), notes)
+    return plan_from(grid, bind(grid, spec), spec)
+
+
+def from_grid(grid: Grid, options: Options, notes: list[str]) -> pd.DataFrame:
+    """The last stage of reading: one observation for each filled cell of a property column."""
+    spec, log = complete_spec(grid, stated_spec(options), options, Path(grid.name), notes), ReadingLog(notes)
+    require_settled(spec.questions)
+    frame = observations(grid, spec, log)
+    notes += map(str, log.left_out)
+    return frame

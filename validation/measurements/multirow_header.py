@@ -1,17 +1,16 @@
 """Joins the rows of a header, where a label such as "Liquid" or "Enthalpy" stands over several columns."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rahmentafel.schemas import QUANTITIES
 
 from ..common.synonyms import LABELS, QUALIFIERS, words_of
-from .conditions import Condition, take_condition
+from .conditions import axis_condition, take_condition
 from .header_cleanup import plain, take_power
-from .headers import COORDINATES, is_unit_of, parse_header
-
-
-class Spanned(str):
-    """An empty cell that a merged cell to its left covers."""
+from .headers import COORDINATES, OF_THE_STATE, is_unit_of, parse_header
+from .raw_rows import Spanned
+from .raw_table import Condition
 
 
 def is_unit(cell: str) -> bool:
@@ -52,21 +51,22 @@ def _owners(row: Sequence[str], below: Sequence[str]) -> dict[int, int]:
             owner = owners[at - 1]
             # The last of several phases is no wider than the first.
             too_wide = not is_merged and owner in phases[1:] and at - owner >= phases[1] - phases[0]
-            owners |= {} if too_wide else {at: owner}
+            if not too_wide:
+                owners[at] = owner
     return owners
 
 
 def _may_inherit(label: str, own: str) -> bool:
     """Whether a label that stands over a neighbour holds for this header too."""
     alone, joined = parse_header(own), parse_header(f"{label} {own}")
-    if not own and (named := parse_header(label)) and named.quantity in COORDINATES:
+    named = parse_header(label)
+    is_column_of_labels = any("".join(words_of(own)) in spellings for spellings in LABELS.values())
+    if is_column_of_labels or (not own and named and named.quantity in COORDINATES):
         return False
-    if any("".join(words_of(own)) in spellings for spellings in LABELS.values()):
-        return False
-    if alone and alone.quantity in (*COORDINATES, "quality") and not alone.is_uncertainty:
+    if alone and alone.quantity in OF_THE_STATE and not alone.is_uncertainty:
         return bool(joined and joined.quantity == alone.quantity and not alone.has_unit and joined.has_unit)
     if alone and alone.has_unit:
-        return bool(joined and joined.has_unit) or not (parse_header(label) or is_unit(label) or tags_of(label))
+        return bool(joined and joined.has_unit) or not (named or is_unit(label) or tags_of(label))
     return True
 
 
@@ -81,29 +81,55 @@ def _share_units(names: list[str], last_row: Sequence[str]) -> None:
             unit = cell.strip("[]") if is_unit(cell) else ""
 
 
-def stack(rows: Sequence[Sequence[str]]) -> tuple[list[str], list[Condition | None]]:
-    """One header for each column, and the pressure or temperature that the header states for it."""
+@dataclass
+class _Stack:
+    """The header of one column, as far as it is built from below."""
+
+    name: str = ""
+    condition: Condition | None = None
+
+    @property
+    def shape(self) -> str:
+        """What the row above sees of it."""
+        return self.name or "=" * bool(self.condition)
+
+
+def _is_row_of_units(row: Sequence[str]) -> bool:
+    return 2 * sum(map(is_unit, filter(None, row))) >= sum(cell not in ("", "-") for cell in row)
+
+
+def _add_row(stacks: list[_Stack], rows: Sequence[Sequence[str]], depth: int, across: str | None) -> None:
+    """Put one row on top of the headers that the rows beneath it have made."""
+    row = rows[depth]
+    below = rows[depth + 1] if depth + 1 < len(rows) else [""] * len(row)
+    parts = [(found, "") if (found := axis_condition(across, cell)) else take_condition(cell) for cell in row]
+    has_units = len(rows) > 1 and _is_row_of_units(row)
+    # A row of pressures may also stand under the names that it spans.
+    above = rows[:depth] if any(condition for condition, _ in parts) else ()
+    shapes = [" ".join(cells).strip() for cells in zip(*above, (one.shape for one in stacks), strict=True)]
+    for at, owner in _owners(row, shapes).items():
+        one, (condition, label) = stacks[at], parts[owner]
+        one.condition = one.condition or condition
+        applies = at == owner or condition or _may_inherit(label, one.name)
+        is_merged_downwards = row[owner] == below[at]
+        spelt = f"[{label.strip('[]')}]" if has_units else label
+        if label and applies and not is_merged_downwards and spelt != one.name:
+            one.name = f"{spelt} {one.name}".strip()
+
+
+def stack(rows: Sequence[Sequence[str]], across: str | None = None) -> tuple[list[str], list[Condition | None]]:
+    """One header for each column, and the pressure or temperature that the header states for it.
+
+    Args:
+        rows: The rows of the header, from the top.
+        across: What bare numbers in them are, such as ``p [bar]``.
+    """
     width = max(map(len, rows))
-    names, shapes = [""] * width, [""] * width
-    conditions: list[Condition | None] = [None] * width
-    padded = [[*row, *[""] * (width - len(row))] for row in rows]
-    for depth in reversed(range(len(rows))):
-        row = padded[depth]
-        units = len(rows) > 1 and 2 * sum(map(is_unit, filter(None, row))) >= sum(cell not in ("", "-") for cell in row)
-        has_conditions = any(take_condition(cell)[0] for cell in row)
-        # A row of pressures may also stand under the names that it spans.
-        beneath = [" ".join(cells).strip() for cells in zip(*padded[:depth], shapes, strict=True)]
-        for at, owner in _owners(row, beneath if has_conditions else shapes).items():
-            condition, label = take_condition(row[owner])
-            if at != owner and not condition and not _may_inherit(label, names[at]):
-                continue
-            conditions[at] = conditions[at] or condition
-            if label and depth + 1 < len(rows) and row[owner] == padded[depth + 1][at]:
-                continue  # a cell that is merged downwards
-            label = f"[{label.strip('[]')}]" if units and label else label
-            if label != names[at]:
-                names[at] = f"{label} {names[at]}".strip()
-            shapes[at] = names[at] or ("=" if conditions[at] else "")
-    if len(rows) > 1:
+    padded = [[*row, *[""] * (width - len(row))] for row in rows if any(row)]
+    stacks = [_Stack() for _ in range(width)]
+    for depth in reversed(range(len(padded))):
+        _add_row(stacks, padded, depth, across)
+    names = [one.name for one in stacks]
+    if len(padded) > 1:
         _share_units(names, padded[-1])
-    return names, conditions
+    return names, [one.condition for one in stacks]

@@ -1,153 +1,140 @@
-"""Collects the rows under a heading into columns."""
+"""Sorts the rows that hold words but no number: sections, repeated headers, rules, comments and remarks."""
 
-import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from enum import Enum, auto
 
 import numpy as np
-import pyarrow as pa
 
-from rahmentafel.schemas import InputError
-from rahmentafel.schemas.arrays import Floats, Indices, Mask
-from rahmentafel.schemas.text import TEXT
+from rahmentafel.schemas import InputError, fluid_named
+from rahmentafel.schemas.arrays import Indices, Mask
 
+from ..common.synonyms import phase_named
+from .cells import is_number
 from .conditions import bare_condition, take_condition
-from .guessing.heading import COMMENT, ROWS_SEARCHED, RULE, Heading, NumberedRow, as_text, header_merit, is_data
-from .layouts.grid import is_another_title, split_by_property, unfold
-from .layouts.sections import Section, add_sections, has_column, phase_section, substance_section
-from .options import Options
-from .raw_table import Column, Grid, check_size
+from .header_rows import Heading, header_score, row_score
+from .omissions import Omission, left_out
+from .raw_rows import RULE, is_comment, is_data
+from .raw_table import Grid, TextRow
+from .substances import substance_named
 
-_BATCH = 500
-_MOST_WORDY_ROWS = 100_000
+_MOST_ROWS_OF_WORDS = 100_000
 _NUMERIC_START = r"[-+−(]?[.,]?[0-9][^A-Za-z°]*(?:[eEdDx][^A-Za-z]*)?$"
+_SCORE_OF_A_HEADER = (2, 4)
+"""Another header scores as much as the first, within these bounds."""
+_MORE_FOR_A_COMMENT = 2
 
 
-def _wordy_rows(grid: Grid) -> Indices:
+class RowKind(Enum):
+    SECTION = auto()
+    """Such as ``p = 10 bar`` or ``Liquid``. It holds for the rows beneath it."""
+    REPETITION = auto()
+    """The header again, or a rule."""
+    OTHER_HEADER = auto()
+    COMMENT = auto()
+    SUBSTANCE = auto()
+    """The name of a substance, and nothing else."""
+    REMARK = auto()
+    """It stays in the table, where it is a row without a value, or has cells that cannot be read."""
+
+
+def phase_section(cells: Sequence[str]) -> str | None:
+    """The label of a row that holds nothing but a phase, in its first cell."""
+    label = cells[0].strip("#: ")
+    phase, _ = phase_named(label) or (None, False)
+    return label if phase and len(label) > 2 and not any(cells[1:]) and not fluid_named(label) else None
+
+
+def _words(cells: Sequence[str]) -> list[str]:
+    return " ".join(cells).lstrip("# ").split()
+
+
+def _tests(heading: Heading, meanings: Mapping[str, str]) -> dict[RowKind, Callable[[list[str]], object]]:
+    """How each kind of row is recognised. The first that applies counts."""
+    header = [_words(row) for row in heading.rows]
+    enough = np.clip(header_score(heading.names, heading.conditions, meanings), *_SCORE_OF_A_HEADER)
+    return {
+        RowKind.SECTION: lambda cells: all(map(bare_condition, filter(None, cells))) or phase_section(cells),
+        RowKind.REPETITION: lambda cells: _words(cells) in header or RULE.fullmatch("".join(cells)),
+        RowKind.OTHER_HEADER: lambda cells: (
+            row_score(cells, meanings) >= enough + _MORE_FOR_A_COMMENT * is_comment(cells[0])
+        ),
+        RowKind.COMMENT: lambda cells: is_comment(cells[0]),
+        RowKind.SUBSTANCE: lambda cells: sum(map(bool, cells)) == 1 and substance_named("".join(cells)),
+        RowKind.REMARK: lambda _: True,
+    }
+
+
+def _rows_of_words(grid: Grid) -> Indices:
     """The rows that hold text, but no number."""
     rows = np.arange(grid.lines.size)
     filled: Mask = np.zeros(rows.size, bool)
     for column in grid.columns:
         text = column.text if rows.size == grid.lines.size else column.text.iloc[rows]
-        wordy = ~text.str.match(_NUMERIC_START).to_numpy(dtype=bool)
-        rows, filled = rows[wordy], filled[wordy] | (text[wordy] != "").to_numpy()
-    return rows[filled]
+        no_number = ~text.str.match(_NUMERIC_START).to_numpy(dtype=bool)
+        rows, filled = rows[no_number], filled[no_number] | (text[no_number] != "").to_numpy()
+    return rows[filled][:_MOST_ROWS_OF_WORDS]
 
 
-def _repeats(cells: Sequence[str], heading: Heading) -> bool:
-    def words(row: Sequence[str]) -> list[str]:
-        return " ".join(row).lstrip("# ").split()
-
-    return any(words(cells) == words(row) for row in heading.rows)
-
-
-def _states_coordinate(cell: str) -> bool:
-    """Whether a cell may give a pressure or temperature, which the rows beneath must not be read without."""
+def _may_state_coordinate(cell: str) -> bool:
     return take_condition(cell)[0] is not None or re.match(r"(?i)[#\s]*[pt]\b.{0,20}=", cell) is not None
 
 
-def _states_missing_coordinate(cells: Sequence[str], grid: Grid, options: Options) -> bool:
-    """Whether a remark gives a pressure or temperature for which the table has no column."""
-    stated = (take_condition(cell)[0] for cell in cells)
-    return any(not has_column(grid, condition.quantity, options) for condition in stated if condition)
+def unclear_section(line: int) -> InputError:
+    return InputError(f"Row {line} seems to start a section. Write it as 'p = 10 bar', and no more.")
 
 
-def _last_row_of_numbers(grid: Grid, wordy: Indices) -> int:
-    """What stands under it is a footnote."""
-    has_numbers = np.any([column.text != "" for column in grid.columns], axis=0)
-    has_numbers[wordy] = False
-    return int(np.flatnonzero(has_numbers).max(initial=0))
+def _require_one_table(rows: Sequence[TextRow], kinds: Sequence[RowKind], has_conditions: bool) -> None:
+    """Stop where the rows beneath a line of words may mean something else than those above it."""
+    has_conditions |= any(kind is RowKind.SECTION for kind in kinds)
+    for (line, cells), kind in zip(rows, kinds, strict=True):
+        if kind is RowKind.OTHER_HEADER:
+            raise InputError(f"Row {line} is the header of another table. Give each table a file of its own.")
+        if has_conditions and kind in (RowKind.COMMENT, RowKind.REMARK) and any(map(_may_state_coordinate, cells)):
+            raise unclear_section(line)
 
 
-def _require_one_title(grid: Grid, wordy: Indices) -> None:
-    """The cells of a grid get their meaning from its title, so no other title may stand over some of them."""
-    titles = [*filter(None, [grid.sheet]), *grid.titles]
-    for row in wordy[wordy < _last_row_of_numbers(grid, wordy)][:ROWS_SEARCHED]:
-        text = " ".join(column.text.iloc[row] for column in grid.columns).strip()
-        if is_another_title(text, titles):
-            raise InputError(f"Row {grid.lines[row]} is the title of another table. Give each table a file of its own.")
+def _is_commented_data(cells: Sequence[str]) -> bool:
+    words = re.split(r"[\s;]+", " ".join(cells).strip("# ")[:1000])
+    numbers = sum(map(is_number, words))
+    return is_comment(cells[0]) and numbers >= 2 and 2 * numbers >= len(words)
 
 
-def assemble(heading: Heading, grid: Grid, options: Options, notes: list[str]) -> Grid:
-    """The table without comments and repeated headers, and with each row's pressure and temperature in columns."""
-    dropped = grid.columns[0].text.str.match(COMMENT).to_numpy(dtype=bool).copy()
-    sections = [Section(-1, cells) for _, cells in heading.above if sum(map(bool, cells)) == 1]
-    sections = [section for section in sections if any(map(bare_condition, section.cells))]
-    wordy = _wordy_rows(grid)[:_MOST_WORDY_ROWS]
-    grid.titles = [" ".join(filter(None, cells)) for _, cells in heading.above if any(cells)]
-    if any(heading.conditions) and not all(heading.names):
-        _require_one_title(grid, wordy)
-    last_row = _last_row_of_numbers(grid, wordy) if wordy.size else 0
-    for row, *cells in zip(wordy, *(column.text.iloc[wordy] for column in grid.columns), strict=True):
-        filled = [cell for cell in cells if cell]
-        if all(map(bare_condition, filled)) or phase_section(cells):
-            sections.append(Section(int(row), cells))
-        elif _repeats(cells, heading) or RULE.fullmatch("".join(cells)):
-            pass
-        elif header_merit(cells, options) >= min(4, max(2, heading.merit)) + 2 * dropped[row]:
-            raise InputError(
-                f"Row {grid.lines[row]} is the header of another table. Give each table a file of its own."
-            )
-        elif ((sections or any(heading.conditions)) and any(map(_states_coordinate, filled))) or (
-            row < last_row and _states_missing_coordinate(filled, grid, options)
-        ):
-            raise InputError(f"Row {grid.lines[row]} seems to start a section. Write it as 'p = 10 bar', and no more.")
-        elif substance_section(cells):
-            sections.append(Section(int(row), cells))
-        else:
-            continue
-        dropped[row] = True
-    if skipped := [line for line, cells in heading.above if is_data(cells)]:
-        notes.append(f"The numbers above the header, from row {skipped[0]}, were not read.")
-    across = {condition.quantity for condition in heading.conditions if condition}
-    grid = add_sections(grid, sections, across, options, notes)
-    if across:
-        return unfold(grid, heading.conditions, sections, ~dropped, options, notes)
-    grid = grid.take(~dropped) if dropped.any() else grid
-    by_header = {column.header.lower(): column for column in grid.columns}
-    is_long = "value" in by_header and "dataset" not in by_header  # an export of observations is read as it stands
-    return split_by_property(grid, by_header["value"]) if is_long else grid
+def _stated_above(heading: Heading, sheet: str | None) -> list[TextRow]:
+    """The pressures and temperatures that stand alone above the header, or are the name of the sheet."""
+    alone = [cells for _, cells in heading.above if sum(map(bool, cells)) == 1]
+    in_name = bare_condition(sheet or "")
+    named = [[str(sheet)]] * bool(in_name and len(in_name.meaning.unit) > 1)  # "10k" may be anything
+    return [(0, cells) for cells in (*named, *alone) if any(map(bare_condition, cells))]
 
 
-def from_arrow(heading: Heading, lines: Indices, texts: Sequence[Any], stored: Sequence[Floats] = ()) -> Grid:
-    columns = [
-        Column(name, text.to_pandas().astype(TEXT).str.strip(), stored[at] if stored else None, at + 1)
-        for at, (name, text) in enumerate(zip(heading.names, texts, strict=True))
+def sort_rows(grid: Grid, heading: Heading, meanings: Mapping[str, str]) -> Grid:
+    """The table with its titles, and with its rows of words set aside in `Grid.between`."""
+    positions = _rows_of_words(grid)
+    texts = zip(*(column.text.iloc[positions] for column in grid.columns), strict=True)
+    rows = [(int(line), list(cells)) for line, cells in zip(grid.lines[positions], texts, strict=True)]
+    tests = _tests(heading, meanings)
+    kinds = [next(kind for kind, applies in tests.items() if applies(cells)) for _, cells in rows]
+    stated = _stated_above(heading, grid.sheet)
+    _require_one_table(rows, kinds, bool(stated) or any(heading.conditions))
+    omitted = [
+        (Omission.ABOVE_HEADER, [line for line, cells in heading.above if is_data(cells)]),
+        (Omission.COMMENT, [line for line, cells in (*heading.above, *rows) if _is_commented_data(cells)]),
     ]
-    return Grid(columns, lines)
+    grid = replace(
+        grid,
+        titles=[" ".join(filter(None, cells)) for _, cells in heading.above if any(cells)],
+        between=[*stated, *(row for row, kind in zip(rows, kinds, strict=True) if kind is not RowKind.REPETITION)],
+        left_out=[*grid.left_out, *left_out(omitted)],
+    )
+    dropped = positions[[kind is not RowKind.REMARK for kind in kinds]]
+    return grid.take(np.delete(np.arange(grid.lines.size), dropped)) if dropped.size else grid
 
 
-def _fitted(line: int, row: Sequence[Any], width: int, overfull: dict[int, str]) -> list[Any]:
-    """A row padded or cut to the width of the header. What is cut off joins the last cell, and is recorded."""
-    if any(map(as_text, row[width:])) and not re.match(COMMENT, as_text(row[0])):
-        overfull[line] = f"has {len(row)} cells, but the header has {width}"
-        return [*row[: width - 1], " ".join(row[width - 1 :])]
-    return [*row[:width], *[""] * (width - len(row))]
-
-
-def collect(heading: Heading, rows: Iterator[NumberedRow], *, typed: bool) -> Grid:
-    """The rows under the heading. ``typed`` cells may be numbers, and stray ones beside the table do not count."""
-    width, count = len(heading.names), 0
-    lines: list[Indices] = [np.empty(0, np.intp)]
-    texts: list[list[Any]] = [[] for _ in range(width)]
-    stored: list[list[Floats]] = [[np.empty(0)] for _ in range(width if typed else 0)]
-    overfull: dict[int, str] = {}
-    body = itertools.dropwhile(lambda row: row[0] <= heading.last_line, rows)
-    # Batch by batch into arrays: a million Python lists would keep the garbage collector busy.
-    while batch := list(itertools.islice(body, _BATCH)):
-        count += len(batch)
-        check_size(count, width)
-        lines.append(np.array([line for line, _ in batch], np.intp))
-        fitted = (
-            row if len(row) == width else _fitted(line, row[:width] if typed else row, width, overfull)
-            for line, row in batch
-        )
-        for at, cells in enumerate(zip(*fitted, strict=True)):
-            texts[at].append(pa.array(list(map(as_text, cells)) if typed else cells, pa.large_string()))
-            if typed:
-                stored[at].append(np.array([x if type(x) in (int, float) else np.nan for x in cells], np.float64))
-    columns = [pa.chunked_array(parts, pa.large_string()) for parts in texts]
-    grid = from_arrow(heading, np.concatenate(lines), columns, [np.concatenate(parts) for parts in stored])
-    return replace(grid, overfull=overfull)
+def above_the_last_numbers(grid: Grid) -> list[TextRow]:
+    """The rows of words without the footnotes."""
+    has_cells = np.any([column.filled for column in grid.columns], axis=0)
+    of_numbers = np.setdiff1d(grid.lines[has_cells], [line for line, _ in grid.between]) if grid.between else []
+    last = np.max(of_numbers, initial=0)
+    return [(line, cells) for line, cells in grid.between if line < last]

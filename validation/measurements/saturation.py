@@ -6,7 +6,7 @@ import numpy as np
 
 from rahmentafel import props
 from rahmentafel.schemas import FLUIDS, convert_temperature
-from rahmentafel.schemas.arrays import Floats, Indices, Mask
+from rahmentafel.schemas.arrays import Floats, Mask
 
 from ..common.observations import fast_formulation
 from ..statespace.saturation import MARGINS, quality_of, saturation_offset
@@ -15,7 +15,7 @@ from .conversion import Reading
 _LAST_DIGIT_OF_SET_POINT = (2e-3, 0.2)
 """Relative in p, and in K. Coarser numbers, such as 1 bar and 100 °C, are mostly exact set points."""
 _LONG_TABLE = 100_000
-"""From this many rows on, the line is that of the light formulation, as the standard takes seconds to load."""
+"""From this many rows on, the line is that of the fast formulation, as the standard takes seconds to load."""
 _ADDITIVE = ("density", "specific_volume", "enthalpy", "entropy", "internal_energy")
 _DRY_ENOUGH = 0.03
 """How far from 0 or 1 the quality that a value implies may be, through the errors of a single phase."""
@@ -23,7 +23,7 @@ _DRY_ENOUGH = 0.03
 
 def fits_other_phase(formulation: props.Formulation, quantity: str, T: Floats, values: Floats, liquid: Mask) -> Mask:
     """Which values are far nearer to the saturated state of the phase that they are not taken to be."""
-    if quantity not in formulation.quantities or not T.size:
+    if quantity not in formulation.quantities:
         return np.zeros(T.size, bool)
     distinct, back = np.unique(T, return_inverse=True)
     line = formulation.saturation(temperature=distinct)
@@ -43,7 +43,7 @@ def looks_wet(formulation: props.Formulation, quantity: str, T: Floats, values: 
 
 
 class Line:
-    """Holds rows against the saturation line. A row that lacks its pressure or temperature is near nothing."""
+    """Compares rows with the saturation line. A row that lacks its pressure or temperature is near nothing."""
 
     def __init__(self, fluid: str, temperature: Reading, pressure: Reading, scale: str) -> None:
         self.fluid, self.printed = fluid, (temperature, pressure)
@@ -90,15 +90,13 @@ class Line:
         return self._within(MARGINS.same_line + self._rounding[0])
 
     def formulation(self, quantity: str = "density") -> props.Formulation:
-        light = fast_formulation(self.fluid)
-        is_enough = self.T.size >= _LONG_TABLE and quantity in light.quantities
-        return light if is_enough else props.get(FLUIDS[self.fluid].standard)
+        fast = fast_formulation(self.fluid)
+        is_enough = self.T.size >= _LONG_TABLE and quantity in fast.quantities
+        return fast if is_enough else props.get(FLUIDS[self.fluid].standard)
 
-    def on_line(self, rows: Mask) -> Mask:
-        """Which of these rows lie on the line, so that only rounding would pick their phase."""
-        found = np.zeros(rows.size, bool)
-        at: Indices = np.flatnonzero(rows & self.close)
-        if at.size:
-            self.offset[at] = saturation_offset(self.formulation().model, self.p[at], self.T[at])
-            found[at] = np.abs(self.offset[at]) <= self._rounding[1][at] + 1e-9
-        return found
+    def exactly(self, rows: Mask) -> tuple[Floats, Mask]:
+        """The offsets with today's standard for these rows, and which of them only rounding sets off the line."""
+        offset, close = self.offset.copy(), rows & self.close
+        if close.any():
+            offset[close] = saturation_offset(self.formulation().model, self.p[close], self.T[close])
+        return offset, close & (np.abs(offset) <= self._rounding[1] + 1e-9)

@@ -11,7 +11,8 @@ import pandas as pd
 
 from rahmentafel.schemas import InputError
 
-from .options import MAX_FILE_BYTES
+from .options import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from .questions import Hint
 
 Readable = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
 
@@ -34,7 +35,12 @@ class Source:
 
 def check_bytes(size: int, limit: int) -> None:
     if size > limit:
-        raise InputError(f"Its size is {size / 1e6:.0f} MB, and the limit is {limit / 1e6:.0f} MB. Split it.")
+        raise InputError(f"It has {size / 1e6:.0f} MB or more, and the limit is {limit / 1e6:.0f} MB. Split it.")
+
+
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(f"It unpacks to {size / 1e6:.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:.0f} MB.")
 
 
 def _content(source: Readable) -> bytes | str | pd.DataFrame:
@@ -46,15 +52,30 @@ def _content(source: Readable) -> bytes | str | pd.DataFrame:
             raise InputError("It is a folder, not a file." if path.is_dir() else "There is no such file.")
         check_bytes(path.stat().st_size, MAX_FILE_BYTES)
         return path.read_bytes()
-    if not isinstance(source, bytes) and not hasattr(source, "read"):
-        raise InputError(f"A {type(source).__name__} cannot be read. Pass a path, an open file or a DataFrame.")
     try:
         content = source if isinstance(source, bytes) else source.read(MAX_FILE_BYTES + 1)
+    except AttributeError as error:
+        kind = type(source).__name__
+        raise InputError(f"A {kind} cannot be read. Pass a path, an open file or a DataFrame.") from error
     except ValueError as error:  # it is closed, or was opened in another encoding than its own
         raise InputError(f"It cannot be read ({error}). Pass its path, or open it in binary mode.") from error
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"Its size is over the limit of {MAX_FILE_BYTES / 1e6:.0f} MB. Split it.")
+    check_bytes(len(content), MAX_FILE_BYTES)
     return content
+
+
+@contextmanager
+def labelled(label: str, notes: list[str]) -> Iterator[None]:
+    """Put a label before any error, and before the notes that the block adds."""
+    first = len(notes)
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{label}{error.strerror or error}.") from error
+    except InputError as error:
+        hints = (note for note in notes[first:] if isinstance(note, Hint) and label)
+        error.args = ("\n".join([f"{label}{error}", *hints]),)
+        raise
+    notes[first:] = [f"{label}{note}" for note in notes[first:]]
 
 
 @contextmanager
@@ -63,14 +84,7 @@ def opened(source: Readable, name: str | None, notes: list[str]) -> Iterator[Sou
     if name is None and isinstance(source, str | os.PathLike):
         path = Path(os.path.abspath(source))  # noqa: PTH100 (a link keeps its own name)
     else:
-        own = None if isinstance(source, pd.DataFrame) else getattr(source, "name", None)
+        own = getattr(source, "name", None)
         path = Path(name or (own if isinstance(own, str) else "") or "data")
-    label, first = Source(b"", path).name, len(notes)
-    try:
+    with labelled(f"{Source(b'', path).name}: ", notes):
         yield Source(_content(source), path)
-    except OSError as error:
-        raise InputError(f"{label}: {error.strerror or error}.") from error
-    except InputError as error:
-        helpful = [note for note in notes[first:] if "--encoding" in note or "--sheet" in note]
-        raise InputError("\n".join([f"{label}: {error}", *helpful])) from error
-    notes[first:] = [f"{label}: {note}" for note in notes[first:]]

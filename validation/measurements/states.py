@@ -1,6 +1,6 @@
 """Reads a sheet of states: rows that are to be solved, where `read_measurements` reads values that are to be scored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,21 +10,23 @@ from rahmentafel.schemas.arrays import Indices, Mask
 from rahmentafel.schemas.vocabulary import USABLE_STATUSES
 
 from ..common.observations import column, complete
-from .column_layout import ColumnLayout, Measure, columns_of
+from .column_layout import ColumnLayout, Measure, bind, column_notes, columns_of
 from .conversion import Converter
-from .formats.frame import from_frame
-from .grids import from_source
-from .guessing.column_roles import resolve_columns
+from .formats import open_pages
+from .guessing.table import as_options, find_grid, stated_spec
 from .headers import COORDINATES
-from .labels import fluid_rows, phase_names, stated_zero, summary_rows
+from .labels import phase_names, stated_zero
+from .omissions import Omission, left_out
 from .options import Options
 from .passthrough import own_table
-from .raw_table import Grid
-from .reader import thermoml_content
+from .raw_table import Grid, Origin
+from .reader import TableReader, thermoml_content
+from .row_selection import rows_left_out
 from .row_states import Rows
-from .sources import Readable, opened
+from .sources import Readable, Source, opened
+from .spec import TableSpec
 from .thermoml import from_thermoml
-from .to_observations import from_export, is_export, printed_unit
+from .to_observations import ReadingLog, from_export, is_export, printed_unit
 
 
 @dataclass(frozen=True)
@@ -67,52 +69,46 @@ def _state_columns(layout: ColumnLayout) -> dict[str, Measure]:
     return chosen
 
 
-def _sheet(grid: Grid, options: Options, notes: list[str]) -> StateSheet:
-    layout = resolve_columns(grid, options, notes)
+def _values(measures: dict[str, Measure], rows: Rows, converter: Converter) -> pd.DataFrame:
+    """The quantities that the rows give in SI, with their quality and phase."""
+    spec = converter.spec
+    coordinates = {"temperature": rows.temperature, "pressure": rows.pressure, "density": rows.density}
+    names = [*measures, *(name for name in COORDINATES if getattr(spec, name))]
+    readings = {n: coordinates.get(n) or converter.read(measures[n], rows.rows) for n in names if n != "quality"}
+    values = pd.DataFrame({name: reading.values for name, reading in readings.items()}, index=range(rows.rows.size))
+    pure = (rows.saturated | spec.saturated) & (rows.liquid | rows.vapour)
+    far = pure & rows.has_both & ~rows.line.near
+    rows.refuse(rows.pressure.column, far, "is far from the vapour pressure, but the row is said to be saturated")
+    if "quality" in measures or pure.any():
+        values["quality"] = np.where(pure, rows.vapour, rows.quality)
+    values["phase"] = phase_names(rows.liquid, rows.vapour, rows.supercritical)
+    values[~rows.rows] = np.nan
+    return values
+
+
+def state_sheet(grid: Grid, spec: TableSpec, log: ReadingLog) -> StateSheet:
+    """Apply a spec to a table of states. Only comments and empty rows go; any other row keeps its place."""
+    layout = bind(grid, spec)
     measures = _state_columns(layout)
     if not measures:
         raise InputError("It has no column of a known quantity. Name the columns with their units, as in 'p [bar]'.")
-    if "pressure" in measures and options.pressure:
-        raise InputError(
-            f"It has the pressure column {measures['pressure'].column.header!r}, so --pressure does not apply."
-        )
-    fluid, of_fluid = fluid_rows(grid, layout, options, [])
-    is_summary, is_overfull = summary_rows(grid, []), np.isin(grid.lines, list(grid.overfull))
-    kept = np.any([cells.text != "" for cells in grid.columns], axis=0)
-    chosen = kept & of_fluid & ~is_summary & ~is_overfull
-    converter = Converter(grid, layout.measures, fluid, options)
-    rows = Rows(layout, measures, converter, chosen)
-    coordinates = {"temperature": rows.temperature, "pressure": rows.pressure, "density": rows.density}
-    values = pd.DataFrame(index=range(chosen.size))
-    for name, measure in measures.items():
-        if name != "quality":
-            values[name] = (coordinates.get(name) or converter.read(measure, chosen)).values
-    if options.pressure:
-        values["pressure"] = rows.pressure.values
-    if options.temperature:
-        values["temperature"] = rows.temperature.values
-    saturated = rows.saturated | options.saturated
-    pure = saturated & (rows.liquid | rows.vapour)
-    if pure.any():
-        far = pure & rows.has_both & ~rows.line.near
-        rows.refuse(rows.pressure.column, far, "is far from the vapour pressure, but the row is said to be saturated")
-    if rows.quality_is_used or pure.any():
-        values["quality"] = np.where(pure, rows.vapour, rows.quality)
-    if "quality" in measures and not rows.quality_is_used:
-        notes.append(f"No row bears out that {measures['quality'].column.header!r} is a quality, so it is not used.")
-    values["phase"] = phase_names(rows.liquid, rows.vapour, rows.supercritical)
-    undecided = chosen & rows.has_both & ~(rows.liquid | rows.vapour | rows.supercritical | rows.wet)
-    on_line = rows.line.on_line(undecided) | (undecided & saturated) if undecided.any() else undecided
-    table = own_table(grid, grid.columns, converter.mark, measures=columns_of(layout.measures))
-    text = pd.DataFrame(
-        {name: cells.text.mask(cells.text == "") for name, cells in zip(table, grid.columns, strict=True)}
-    )
+    reasons = rows_left_out(grid, layout, spec, summaries=False)
+    log.notes += column_notes(grid, layout)
+    log.left_out += left_out([(Omission.COMMENT, grid.lines[reasons[Omission.COMMENT]])])
+    shown = [cells for cells in grid.columns if cells.origin is not Origin.HEADINGS]
+    kept = np.any([cells.filled for cells in shown if cells.fields is not None], axis=0) & ~reasons[Omission.COMMENT]
+    is_other, is_overfull = reasons[Omission.OTHER_SUBSTANCE], np.isin(grid.lines, list(grid.overfull))
+    converter = Converter(grid, spec)
+    rows = Rows(layout, measures, converter, kept & ~is_other & ~is_overfull)
+    values = _values(measures, rows, converter)
+    undecided = rows.rows & rows.has_both & ~(rows.liquid | rows.vapour | rows.supercritical | rows.wet)
+    on_line = rows.line.exactly(undecided)[1] | (undecided & (rows.saturated | spec.saturated))
+    table = own_table(grid, shown, converter.mark, measures=columns_of(layout.measures))
+    text = pd.DataFrame({name: cells.text.mask(~cells.filled) for name, cells in zip(table, shown, strict=True)})
     faults = converter.faults.by_row()
-    faults[~of_fluid] = f"it is not {fluid}"
-    faults[is_summary] = "it is a summary row"
-    if is_overfull.any():
-        faults[is_overfull] = np.array([f"it {grid.overfull[line]}" for line in grid.lines[is_overfull]], object)
-    values[~chosen] = np.nan
+    faults[is_other] = f"it is not {spec.fluid}"
+    for row in np.flatnonzero(is_overfull):
+        faults[row] = f"it {grid.overfull[grid.lines[row]]}"
     return StateSheet(
         table=table[kept].reset_index(drop=True),
         text=text[kept].reset_index(drop=True),
@@ -120,17 +116,17 @@ def _sheet(grid: Grid, options: Options, notes: list[str]) -> StateSheet:
         faults=faults.take(np.flatnonzero(kept)).reset_index(drop=True),
         on_line=on_line[kept],
         lines=grid.lines[kept],
-        headers={name: table.columns[grid.columns.index(m.column)] for name, m in measures.items() if name in values},
+        headers={name: table.columns[shown.index(measure.column)] for name, measure in measures.items()},
         decimal=converter.mark,
         units={name: printed_unit(measure) for name, measure in measures.items()},
-        fluid=fluid,
+        fluid=spec.fluid,
         temperature_scale=rows.scale,
-        zero=stated_zero(layout, options),
-        notes=notes,
+        zero=stated_zero(layout, spec),
+        notes=log.notes,
     )
 
 
-def _states_of(observations: pd.DataFrame, options: Options, notes: list[str]) -> Grid:
+def _states_of(observations: pd.DataFrame) -> pd.DataFrame:
     """Observations as a table of their states, with what was observed beside them."""
     frame = complete(observations)
     frame = frame[frame["status"].isin(USABLE_STATUSES)]
@@ -141,7 +137,20 @@ def _states_of(observations: pd.DataFrame, options: Options, notes: list[str]) -
     # A vapour pressure or a latent heat is of no one phase, and the liquid stands for its state.
     side = frame["phase"].fillna("liquid").mask(np.isfinite(column(frame, "quality")), "mixture")
     table["phase"] = frame["phase"].mask(frame["boundary"] == "saturation", "saturated " + side)
-    return from_frame(table, options, notes)
+    return table
+
+
+def _table_of(source: Source, stated: TableSpec, options: Options, notes: list[str]) -> tuple[TableSpec, Grid]:
+    """The table of a file, or for a file of observations that of their states."""
+    if content := thermoml_content(source):
+        observations = from_thermoml(content, as_options(stated, options), notes)
+    else:
+        spec, grid = find_grid(open_pages(source, as_options(stated, options), notes), stated, options, notes)
+        if not is_export(grid):
+            return spec, grid
+        observations = from_export(grid)
+    file = open_pages(replace(source, content=_states_of(observations)), options, notes)
+    return find_grid(file, replace(stated, layouts=(), columns=None), options, notes)
 
 
 def read_states(source: Readable, options: Options, name: str | None = None) -> StateSheet:
@@ -149,11 +158,11 @@ def read_states(source: Readable, options: Options, name: str | None = None) -> 
 
     Args:
         source: A path, the bytes of a file, an open file or a DataFrame.
-        options: What the file leaves open. The fluid is needed unless a column gives it.
+        options: What the file leaves open. The fluid is needed unless the file gives it.
         name: What to call the source in messages.
 
     Returns:
-        The rows. A bad cell spoils only its own row, and is named in ``faults``.
+        The rows. A bad cell affects only its own row, and is named in ``faults``.
 
     Raises:
         InputError: If the table is not found, or a header is in doubt.
@@ -164,9 +173,10 @@ def read_states(source: Readable, options: Options, name: str | None = None) -> 
         [[1000000.0, 0.9]]
     """
     notes: list[str] = []
+    stated = stated_spec(options)
     with opened(source, name, notes) as loaded:
-        if content := thermoml_content(loaded):
-            grid = _states_of(from_thermoml(content, options, notes), options, notes)
-        elif is_export(grid := from_source(loaded, options, notes)):
-            grid = _states_of(from_export(grid), options, notes)
-        return _sheet(grid, options, notes)
+        spec, grid = _table_of(loaded, stated, options, notes)
+        found = TableReader(loaded, state_sheet, of_states=True).read(grid, spec, options)
+        notes += [*found.spec.notes, *map(str, found.spec.left_out)]
+        sheet = found.result()
+    return replace(sheet, notes=notes)

@@ -5,6 +5,8 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from rahmentafel import validation
+from rahmentafel.cli.flags import as_flag
+from rahmentafel.schemas.settings import settings_spelt_by
 from rahmentafel.validation.measurements import Options, read_with_notes
 
 
@@ -12,7 +14,8 @@ from rahmentafel.validation.measurements import Options, read_with_notes
 def read():
     def run(content, **options):
         source = content.encode() if isinstance(content, str) else content
-        frame, notes = read_with_notes(source, Options(**{"fluid": "water"} | options))
+        with settings_spelt_by(as_flag):
+            frame, notes = read_with_notes(source, Options(**{"fluid": "water"} | options))
         frame.attrs["notes"] = " ".join(notes)
         return frame
 

@@ -19,10 +19,9 @@ def test_a_second_grid_is_not_read_under_the_title_of_the_first(read, title, hea
     assert len(read(f"{first}Density (kg/m3) (continued)\n{header}60,983.2,983.59\n{title}\n")) == 4
 
 
-def test_the_advice_on_tables_side_by_side_leaves_out_a_whole_table(read, scored):
+def test_tables_side_by_side_are_all_read_unless_one_is_left_out(read, scored):
     content = "t [°C],p [bar],rho [kg/m3],,t [°C],p [bar],w [m/s]\n20,1,998.21,,80,1,1554.4\n"
-    with pytest.raises(InputError, match="--column '5=ignore' --column '6=ignore' --column '7=ignore'"):
-        read(content)
+    assert scored(read(content)) == {"density": 1, "speed_of_sound": 1}
     assert scored(read(content, columns=dict.fromkeys("567", "ignore"))) == {"density": 1}
 
 
@@ -119,15 +118,18 @@ def test_phases_are_known_by_their_cells(read, scored, header, first, second):
     assert scored(frame) == {"enthalpy": 2}
 
 
-def test_a_density_that_stands_in_for_the_pressure_is_pointed_out(read, scored):
+def test_the_density_of_a_liquid_does_not_stand_in_for_the_pressure(read, scored):
     table = "t [°C],rho [kg/m3],cp [kJ/(kg K)]\n20,998,4.184\n"
-    assert "--pressure" in read(table).attrs["notes"]
+    with pytest.raises(InputError, match="--pressure"):
+        read(table)
+    assert read(table, columns={"rho [kg/m3]": "coordinate"})["density"].item() == 998
+    assert read(table.replace("998", "1050"))["density"].item() == 1050
     assert scored(read(table, pressure="1 atm")) == {"density": 1, "cp": 1}
 
 
 def test_points_that_may_group_thousands_are_asked_about(read):
     table = "t [°C];p [kPa];rho [kg/m3]\n20;100;998\n60;5.000;985\n"
-    with pytest.raises(InputError, match="decimal="):
+    with pytest.raises(InputError, match="--decimal"):
         read(table)
     assert read(table, decimal=",")["pressure"].tolist() == [1e5, 5e6]
 

@@ -87,7 +87,7 @@ def test_merged_cells_per_cent_and_hidden_parts(read, scored, write):
     frame = read(write({"old": old, "notes": [["Measured in May"]], "final": SHEET}, MERGED, 5))
     assert scored(frame) == {"density": 4, "enthalpy": 2} and set(frame["table"]) == {"final"}
     assert frame["tolerance"].dropna().tolist() == pytest.approx([0.0005 * 958.35, 0.0005 * 864.66])
-    assert "1 hidden rows" in frame.attrs["notes"]
+    assert "1 row hidden" in frame.attrs["notes"]
 
 
 @pytest.mark.parametrize("write", [xlsx, xls, ods])

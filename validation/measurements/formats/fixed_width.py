@@ -3,14 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from rahmentafel.schemas import InputError
-
-from ..cells import is_number
+from ..cells import GROUPED_DECIMALS, is_number
 from ..conditions import bare_condition
-from ..guessing.heading import ROWS_SEARCHED, NumberedRow
 from ..header_cleanup import plain, take_power
 from ..headers import parse_header
 from ..multirow_header import is_unit, tags_of
+from ..raw_rows import ROWS_SEARCHED, NumberedRow, Ragged
 
 _GROUP = r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]"
 _WIDE = re.compile(r"\S+(?:(?: |\s*(?:±|\+/-)\s*(?=\d))\S+)*")
@@ -18,29 +16,29 @@ _WORDS = re.compile(r'"[^"]*"|\S+(?:(?<=\d)\s*(?:±|\+/-)\s*\d\S*)?')
 _BRACKETED = re.compile(rf"(?:{_GROUP}|\S)+")
 _WITH_UNITS = re.compile(rf"(?:{_GROUP}|\S)+(?: (?:{_GROUP}|/ ?\S+|(?<=\d )[^\W\d]\S*|(?<=\d )°\S+))*")
 _NOT_PLAIN = re.compile(r'[±"=#%!]|\+/-')
-_COMMENT_MARK = re.compile(r"\s*(?:[%!]+|#+(?=\s|[^\W\d]))")
+_COMMENT_MARK = re.compile(r"\s*(?:[%!]+|(?:#+\s+)*#+(?=\s|[^\W\d]))")
+_NUMBERED_LABEL = re.compile(r"\s*#\w")
 Tokens = list[re.Match[str]]
 
 
 def _cells(tokens: Tokens) -> list[str]:
-    return [token[0][1:-1] if re.fullmatch('".*"', token[0]) else token[0] for token in tokens]
+    return [re.sub(r'^"(.*)"$', r"\1", token[0]) for token in tokens]
 
 
 def _is_data(line: str) -> bool:
     """Whether numbers outweigh the words of a line, counted by its gaps or by its spaces."""
-    if sum(map(bool, map(bare_condition, _WITH_UNITS.findall(line)[1:]))) > 1:  # the top of a grid
-        return False
-    if "=" in line and all(map(bare_condition, _WIDE.findall(line))):
-        return False
+    is_top_of_grid = sum(map(bool, map(bare_condition, _WITH_UNITS.findall(line)[1:]))) > 1
+    is_section = "=" in line and all(map(bare_condition, _WIDE.findall(line)))
     splits = (_WORDS.findall(line), _WIDE.findall(line))
     counts = [(sum(map(is_number, cells)), len(cells)) for cells in splits]
-    return any(numbers >= 2 and 2 * numbers >= size for numbers, size in counts)
+    return not (is_top_of_grid or is_section) and any(numbers >= 2 and 2 * numbers >= size for numbers, size in counts)
 
 
 def _data_tokens(line: str) -> Tokens:
     """Single spaces part numbers, but not the words of a label that stands between wider gaps."""
     wide = list(_WIDE.finditer(line))
-    phrases = [words for token in wide if len(words := _WORDS.findall(token[0])) > 1]
+    texts = (token[0] for token in wide if not re.fullmatch(GROUPED_DECIMALS, token[0]))
+    phrases = [words for text in texts if len(words := _WORDS.findall(text)) > 1]
     parted = not any(is_number(word) for words in phrases for word in words)
     return wide if parted and len(wide) > 1 else list(_WORDS.finditer(line))
 
@@ -75,33 +73,32 @@ def _shown(line: str) -> str:
 
 
 def _uncommented(line: str) -> str:
-    mark = _COMMENT_MARK.match(line)
-    return " " * mark.end() + line[mark.end() :] if mark else line
+    return re.sub(f"^{_COMMENT_MARK.pattern}", lambda mark: " " * mark.end(), line)
+
+
+def _widened(widest: Tokens, header_line: str) -> Tokens:
+    """The widest of the first rows, or the header if it is wider, as the last columns may be empty in all of them."""
+    splits = (list(pattern.finditer(header_line)) for pattern in (_WIDE, _WITH_UNITS))
+    header = next((tokens for tokens in splits if len(tokens) >= len(widest)), [])
+    known = sum(bool(parse_header(token[0])) for token in header)
+    is_wider = len(header) > len(widest) and known >= len(widest) > 0 and not any(map(is_unit, _cells(header)))
+    return header if is_wider else widest
 
 
 class Splitter:
-    """Splits the lines of one file. A line with fewer cells than the others is held against the last full one."""
+    """Splits the lines of one file. A line with fewer cells than the others is compared with the last full one."""
 
-    def __init__(self, lines: Sequence[str]) -> None:
-        head = [_shown(line) for line in lines[:ROWS_SEARCHED]]
-        data = [at for at, line in enumerate(head) if not _COMMENT_MARK.match(line) and _is_data(line)]
+    def __init__(self, lines: Sequence[str], start: int = 0) -> None:
+        head = [_shown(line) for line in lines[: start + ROWS_SEARCHED]]
+        numeric = [at for at, line in enumerate(head) if at >= start - 1 and _is_data(line)]
+        data = [at for at in numeric if not _COMMENT_MARK.match(head[at])]
+        data = data or [at for at in numeric if _NUMBERED_LABEL.match(head[at])]
         while len(data) > 1 and data[1] > data[0] + 1 and len(head[data[0]].split()) != len(head[data[1]].split()):
             data.pop(0)  # a title with numbers in it
         self.lines = lines
-        self.first_data = data[0] if data else len(head)
-        self.full = max((_data_tokens(head[at]) for at in data), key=len, default=[])
-        if self.first_data:  # the last columns may be empty in all of these rows
-            for pattern in (_WIDE, _WITH_UNITS):
-                header = list(pattern.finditer(_uncommented(head[self.first_data - 1])))
-                known = sum(bool(parse_header(token[0])) for token in header)
-                if (
-                    len(header) > len(self.full)
-                    and known >= len(self.full) > 0
-                    and not any(map(is_unit, _cells(header)))
-                ):
-                    self.full = header
-                if len(header) >= len(self.full):
-                    break
+        self.first_data = next(iter(data), len(head))
+        widest = max((_data_tokens(head[at]) for at in data), key=len, default=[])
+        self.full = _widened(widest, _uncommented(["", *head][self.first_data]))
         self.width = max(len(self.full), 1)
 
     def _by_position(self, tokens: Tokens) -> list[str] | None:
@@ -131,15 +128,12 @@ class Splitter:
             cells[at] = f"{cells[at]} {token[0]}".strip()
         return cells if self.full else _cells(tokens)
 
-    def _short(self, number: int, tokens: Tokens) -> list[str]:
+    def _short(self, tokens: Tokens) -> list[str]:
         """A row of numbers with empty cells."""
         if "  " in self.full[0].string.strip() and (cells := self._by_position(tokens)):
             return cells
         if any(is_number(token[0]) for token in self.full[len(tokens) :]):
-            raise InputError(
-                f"Row {number} has {len(tokens)} cells where others have {self.width}, and its spaces do not show "
-                "which are empty. Write - in the empty cells."
-            )
+            return Ragged(_cells(tokens))
         return [*_cells(tokens), *[""] * (self.width - len(tokens))]
 
     def rows(self) -> Iterator[NumberedRow]:
@@ -157,7 +151,9 @@ class Splitter:
     def _split(self, at: int, line: str) -> list[str]:
         bare = _uncommented(line)
         if bare != line and (at >= self.first_data or _is_data(bare)):
-            return [f"# {bare.strip()}"]
+            cells = _cells(_data_tokens(line))
+            may_be_row = _NUMBERED_LABEL.match(line) and len(cells) == self.width and _is_data(line)
+            return cells if may_be_row else [f"# {bare.strip()}"]
         if at < self.first_data or not (_is_data(line) or is_number(next(iter(line.split()), ""))):
             return self._words(bare)
         for tokens in (_data_tokens(line), list(_WORDS.finditer(line)), list(_WIDE.finditer(line))):
@@ -165,4 +161,4 @@ class Splitter:
                 self.full = tokens
                 return _cells(tokens)
         tokens = _data_tokens(line)
-        return _cells(tokens) if len(tokens) > self.width else self._short(at + 1, tokens)
+        return _cells(tokens) if len(tokens) > self.width else self._short(tokens)

@@ -1,23 +1,22 @@
 """Workbooks in the formats xlsx, xls and ods, read as a person sees them."""
 
 import io
-import itertools
+import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
-from rahmentafel.schemas import FLUIDS, InputError
-from rahmentafel.schemas.errors import require_known
+from rahmentafel.schemas import InputError
 
-from ..guessing.heading import ROWS_SEARCHED, Heading, NumberedRow, find_heading, require_heading
-from ..multirow_header import Spanned
-from ..options import Options
-from ..raw_table import NO_RESULT, Grid, check_size
-from ..row_kinds import assemble, collect
-from ..substances import subject_of
+from ..raw_rows import NumberedRow, Spanned
+from ..raw_table import NO_RESULT, Grid, TextRow, check_size
+from ..sources import check_unpacked
 from .cell_metadata import Marks, is_percent_format, ods_marks, xlsx_marks
+from .page import CellPage, first_rows
 
 _WIDEST_MERGE = 500
 
@@ -55,16 +54,17 @@ def xls_sheets(content: bytes) -> dict[str, Worksheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-    formats = [book.format_map.get(style.format_key) for style in book.xf_list]
-    in_percent = [is_percent_format(format.format_str if format else None) for format in formats]
+    codes = {key: format.format_str for key, format in book.format_map.items()}
+    in_percent = [is_percent_format(codes.get(style.format_key)) for style in book.xf_list]
+    decoders: dict[int, Callable[[Any], Any]] = {
+        xlrd.XL_CELL_ERROR: lambda code: xlrd.error_text_from_code.get(code, "#ERROR"),
+        xlrd.XL_CELL_DATE: lambda days: xlrd.xldate_as_datetime(days, book.datemode),
+        xlrd.XL_CELL_BOOLEAN: bool,
+    }
 
     def value(cell: Any) -> Any:
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code.get(cell.value, "#ERROR")
-        if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN):
-            is_date = cell.ctype == xlrd.XL_CELL_DATE
-            return xlrd.xldate_as_datetime(cell.value, book.datemode) if is_date else bool(cell.value)
-        return _as_percent(cell.value) if in_percent[cell.xf_index] else cell.value
+        shown = decoders.get(cell.ctype, lambda stored: stored)(cell.value)
+        return _as_percent(shown) if in_percent[cell.xf_index] else shown
 
     def rows(sheet: Any) -> Iterator[list[Any]]:
         return ([value(cell) for cell in row] for row in sheet.get_rows())
@@ -113,7 +113,7 @@ def _shown_rows(sheet: Worksheet, marks: Marks) -> Iterator[NumberedRow]:
         if marks.percent:
             changes |= {at: _as_percent(x) for at, x in enumerate(row, 1) if (line, at) in marks.percent}
         for left, bottom, right in merges.get(line, ()):
-            running.append((left, bottom, right, changes.get(left, row[left - 1] if left <= len(row) else None)))
+            running.append((left, bottom, right, changes.get(left, next(iter(row[left - 1 : left]), None))))
         running = [merge for merge in running if merge[1] >= line]
         is_filled = bool(changes) or any(cell not in (None, "") for cell in row)
         for left, _, right, value in running:
@@ -125,39 +125,61 @@ def _shown_rows(sheet: Worksheet, marks: Marks) -> Iterator[NumberedRow]:
             yield line, row
 
 
-def _heading(sheet: Worksheet, marks: Marks, options: Options) -> Heading:
-    return find_heading(list(itertools.islice(_shown_rows(sheet, marks), ROWS_SEARCHED)), options)
+@contextmanager
+def _reading(kind: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # the libraries raise many kinds on a damaged file
+        cause = error.__cause__ or error
+        raise InputError(f"It is not a readable {kind} ({type(cause).__name__}: {cause}).") from error
 
 
-def _first_with_header(sheets: dict[str, Worksheet], options: Options) -> str:
-    """The first visible sheet that names a quantity with its unit, or else the most promising one.
+@dataclass(eq=False)
+class WorkbookPage(CellPage):
+    """A sheet. The libraries read it only now, so that damage may show at any step."""
 
-    Sheets that are named after another substance are passed over.
-    """
-    merits = {}
-    visible = [name for name, sheet in sheets.items() if sheet.is_visible]
-    fitting = (None, options.fluid) if options.fluid else (None, *FLUIDS)
-    for name in [name for name in visible if subject_of(name, options.fluid) in fitting] or visible:
-        try:
-            heading = _heading(sheets[name], Marks(), options)
-        except InputError:  # it is a grid that raises a question
-            return name
-        merits[name] = (min(heading.merit, 4), bool(heading.names))
-    if not merits:
-        raise InputError(f"All its sheets are hidden. Name one of {list(sheets)} with --sheet.")
-    return max(merits, key=merits.__getitem__)
+    worksheet: Worksheet
+    kind: str
+
+    def __post_init__(self) -> None:
+        self.marks = cache(self.worksheet.marks)
+
+    def rows(self) -> Iterator[NumberedRow]:
+        return _shown_rows(self.worksheet, self.marks())
+
+    def hidden_rows(self) -> Sequence[int]:
+        with _reading(self.kind):
+            return sorted(self.marks().hidden_rows)
+
+    @cached_property
+    def head(self) -> list[TextRow]:
+        with _reading(self.kind):
+            return first_rows(self.rows(), self.start)
+
+    def glance(self) -> list[TextRow]:
+        with _reading(self.kind):
+            return first_rows(_shown_rows(self.worksheet, Marks()), self.start)
+
+    def body(self, names: Sequence[str], first_row: int) -> Grid:
+        with _reading(self.kind):
+            return super().body(names, first_row)
 
 
-def from_sheets(sheets: dict[str, Worksheet], options: Options, notes: list[str]) -> Grid:
-    """The table of the named sheet, or else of the first visible one that has a header."""
-    name = require_known("sheet", options.sheet, sheets) if options.sheet else _first_with_header(sheets, options)
-    if len(sheets) > 1:
-        listed = ", ".join(repr(title) + ("" if sheet.is_visible else " (hidden)") for title, sheet in sheets.items())
-        notes.append(f"Read the sheet {name!r} of [{listed}]; --sheet picks another.")
-    marks = sheets[name].marks()
-    if marks.hidden_rows:
-        notes.append(f"Skipped {len(marks.hidden_rows)} hidden rows, the first of them row {min(marks.hidden_rows)}.")
-    heading = require_heading(_heading(sheets[name], marks, options), options)
-    grid = collect(heading, _shown_rows(sheets[name], marks), typed=True)
-    grid.sheet = name
-    return assemble(heading, grid, options, notes)
+def _packaged(content: bytes) -> tuple[str, Callable[[bytes], dict[str, Worksheet]]]:
+    with _reading("xlsx workbook"), zipfile.ZipFile(io.BytesIO(content)) as package:
+        check_unpacked(sum(member.file_size for member in package.infolist()))
+        return ("ods workbook", ods_sheets) if "content.xml" in package.namelist() else ("xlsx workbook", xlsx_sheets)
+
+
+def workbook_pages(content: bytes, is_old: bool) -> list[CellPage]:
+    """A page for each sheet."""
+    kind, read_sheets = ("xls workbook, or is encrypted", xls_sheets) if is_old else _packaged(content)
+    with _reading(kind):
+        sheets = read_sheets(content)
+    return [
+        WorkbookPage(sheet, kind, sheet=name, is_visible=sheet.is_visible, is_typed=True)
+        for name, sheet in sheets.items()
+    ]

@@ -1,26 +1,19 @@
-"""The bare numbers along the top of a grid, which get their meaning from a cell nearby."""
+"""Guesses what the bare numbers along the top of a grid are, from the cells around them."""
 
-import re
 from collections.abc import Sequence
-
-from rahmentafel.schemas import InputError
+from typing import NamedTuple
 
 from ..cells import is_number
 from ..conditions import coordinate_in
-from ..options import Options
-from .overrides import ACROSS
-
-TextRow = tuple[int, list[str]]
+from ..header_rows import corner_halves
+from ..raw_table import TextRow
 
 
-def _corner(cell: str) -> tuple[str, str] | None:
-    """The two halves of a corner such as ``t [°C] \\ p [bar]``: what runs down, and what runs across."""
-    for divider in list(re.finditer(r"[\\|/\n;,→↓]| {2,}| vs\.? ", cell))[:8]:
-        halves = cell[: divider.end()], cell[divider.end() :]
-        first, second = (half.strip("\\|/\n;,→↓ ").removesuffix("vs.").removesuffix("vs").strip() for half in halves)
-        if {coordinate_in(first), coordinate_in(second)} == {"temperature", "pressure"}:
-            return (second, first) if "→" in halves[0] or "↓" in halves[1] else (first, second)
-    return None
+class GridAxis(NamedTuple):
+    at: int
+    """The position of its row among the first rows."""
+    across: str | None
+    """None if nothing says what the numbers are."""
 
 
 def _numbers_across(cells: Sequence[str]) -> bool:
@@ -28,37 +21,20 @@ def _numbers_across(cells: Sequence[str]) -> bool:
     return len(filled) > 1 and all(map(is_number, filled))
 
 
-def _label_across(cells: Sequence[str]) -> str | None:
-    """The one cell after the first, if it names a temperature or pressure."""
-    filled = {cell for cell in cells[1:] if cell}
-    return filled.pop() if len(filled) == 1 and coordinate_in(next(iter(filled))) else None
-
-
-def name_axis(rows: Sequence[TextRow], options: Options) -> list[TextRow]:
-    """The first rows of a file, with the numbers along the top of a grid rewritten as ``p [bar] = 10``."""
-    named = list(rows)
+def find_axis(rows: Sequence[TextRow], given: str | None) -> GridAxis | None:
+    """The row of numbers along the top of a grid, if there is one. ``given`` is the user's name for them."""
+    padded = [[""], *(cells for _, cells in rows), [""]]
     at = next((index for index, (_, cells) in enumerate(rows) if _numbers_across(cells)), None)
-    if at is None or is_number(rows[at][1][0]):
-        return named
-    line, (first, *numbers) = rows[at]
-    above = rows[at - 1][1] if at else [""]
-    below = rows[at + 1][1] if at + 1 < len(rows) else [""]
-    down, across = first, options.columns.get(ACROSS)
-    if corner := _corner(first):
-        down, across = corner
-    elif (label := _label_across(above)) and coordinate_in(first or above[0] or below[0]):
-        across = label
-        named[at - 1] = (rows[at - 1][0], above[:1] if not first else [""])
-    elif coordinate_in(first) and coordinate_in(below[0]) and not _numbers_across(below):
-        down, across = "", first
-    elif across is None and coordinate_in(first) and is_number(below[0]):
-        raise InputError(
-            f"Row {line} looks like the top of a grid, but does not say what its numbers are. "
-            f"Pass --column '{ACROSS}=QUANTITY [UNIT]', with pressure or temperature for QUANTITY."
-        )
-    if across is None:
-        return named
-    if not coordinate_in(across):
-        raise InputError(f"The top of a grid must be a pressure or temperature with its unit, not {across!r}.")
-    named[at] = (line, [down, *(f"{across} = {number}" if number else number for number in numbers)])
-    return named
+    if at is None or is_number(padded[at + 1][0]):
+        return None
+    above, (first, *_), below = padded[at : at + 3]
+    labels_above = {cell for cell in above[1:] if cell}
+    has_name_down = coordinate_in(first or above[0] or below[0])
+    in_corner = (corner_halves(first) or ("", ""))[1]
+    over_numbers = [
+        label for label in labels_above if len(labels_above) == 1 and coordinate_in(label) and has_name_down
+    ]
+    starts_its_row = coordinate_in(first) and coordinate_in(below[0]) and not _numbers_across(below)
+    across = next(filter(None, [in_corner, *over_numbers, starts_its_row and first, given]), None)
+    is_grid = across or (coordinate_in(first) and is_number(below[0]))
+    return GridAxis(at, across and str(across)) if is_grid else None

@@ -1,314 +1,233 @@
-"""The second stage of reading: what each column means. All that is in doubt is asked in one error."""
+"""Guesses the role of each column from its header. Each rule is one function, and `_RULES` gives their order."""
 
 import re
-from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
-from rahmentafel.schemas import FLUIDS, SCALES, ZEROS, InputError, find_unit, fluid_named
+from rahmentafel.schemas import SCALES, ZEROS, InputError, find_unit, fluid_named
 from rahmentafel.schemas.vocabulary import EVIDENCE, OF_TEMPERATURE_ALONE
 
-from ...common.synonyms import LABELS, phase_named, words_of
-from ..column_layout import ColumnLayout, Measure, columns_of
-from ..headers import COORDINATES, PRESSURES, parse_header, unit_at_end
-from ..layouts.grid import VALUES
-from ..options import Options
-from ..raw_table import Column, Grid
-from ..substances import is_composition, substances_in
-from . import disambiguation as evidence
-from .overrides import advice, overridden, overrides_by_column
-from .uncertainties import attach_uncertainties
+from ...common.synonyms import LABELS, PARTS, phase_named, words_of
+from ..cells import holds_words
+from ..column_layout import AMBIENT, resembles, unstated
+from ..headers import COORDINATES, PRESSURES, unit_at_end
+from ..options import VALUES
+from ..questions import Doubt
+from ..raw_table import Column, Grid, Origin
+from ..row_selection import of_other_substances
+from ..spec import ColumnSpec, Role
+from ..substances import fluid_identified, is_composition, substance_named
+from . import disambiguation
+from .draft import Draft, as_label, with_meaning
 
 _LABEL_VALUES = {"evidence": EVIDENCE, "temperature_scale": SCALES, "zero": tuple(ZEROS)}
-_WORDS_OF_COORDINATES = {"temperature": {"t", "temp", "temperature"}, "pressure": {"p", "press", "pressure", "druck"}}
 _SAYS_GAUGE = re.compile(r"(?i)\bgau?ge pressure|(?:\bare |\bis |\bas |\()gau?ge\b|\b(?:bar|psi)g\b|überdruck")
+_LABELS_JUDGED = 200
 
 
-def resembles(column: Column, quantity: str) -> bool:
-    """Whether a column that is not understood may yet be the temperature or the pressure."""
-    is_named = _WORDS_OF_COORDINATES[quantity].intersection(words_of(column.header))
-    return bool(is_named or unit_at_end(column.header, quantity)) and column.is_numeric
+def _holds_phases(column: Column) -> bool:
+    cells = column.text[column.filled].iloc[:_LABELS_JUDGED]
+    return words_of(column.header) == ["phase"] or 2 * sum(phase_named(c) is not None for c in cells) > len(cells)
 
 
-def _holds_labels(column: Column, label: str) -> bool:
-    """Whether a column under a vague header, such as "state" or "kind", holds such labels."""
-    if label in _LABEL_VALUES:
-        return bool(column.text.str.lower().isin(["", *map(str.lower, _LABEL_VALUES[label])]).all())
-    if label == "phase" and words_of(column.header) != ["phase"]:
-        cells = column.text[column.text != ""].iloc[:200]
-        return 2 * sum(phase_named(cell) is not None for cell in cells) > len(cells)
-    return True
+def _heads_substances(column: Column, of_states: bool) -> bool:
+    """Whether a header says that its column gives the substance. In a plant, a component is mostly a machine."""
+    words = [word for word in words_of(column.header) if not word.isdigit() and word not in ("name", "names", "of")]
+    name = "".join(words).rstrip("0123456789")
+    is_headed, is_part = (name in names or name.removesuffix("s") in names for names in (LABELS["fluid"], PARTS))
+    names_any = (fluid_identified(cell) or substance_named(cell) for cell in column.text.unique()[:_LABELS_JUDGED])
+    return is_headed or (is_part and holds_words(column) and (not of_states or any(names_any)))
 
 
-def _names_substances(column: Column) -> bool:
-    """Whether a column, under whatever header, tells substances apart or names one that we do not have."""
-    if column.is_numeric:
-        return False
-    cells = [cell for cell in column.text.unique()[:50] if cell]
-    named = [found for cell in cells if len(cell.split()) < 4 and (found := substances_in(cell))]
-    distinct = {name for found in named for name in found}
-    is_telling = len(distinct) > 1 or bool(distinct - set(FLUIDS))
-    return is_telling and (2 * len(named) > len(cells) or any(map(fluid_named, cells)))
+def _labelling_roles(column: Column, of_states: bool) -> Iterator[Role]:
+    """The roles that a header names. Under a vague one, such as "state" or "kind", the cells must agree."""
+    name = "".join(words_of(column.header))
+    agrees = {
+        "fluid": lambda: _heads_substances(column, of_states),
+        "origin": lambda: name in LABELS["origin"],
+        "phase": lambda: name in LABELS["phase"] and _holds_phases(column),
+    }
+    yield from (Role(role) for role, test in agrees.items() if test())
+    for role in (role for role in _LABEL_VALUES if name in LABELS[role]):
+        yield from [Role(role)] * bool(column.text.str.lower().isin(["", *map(str.lower, _LABEL_VALUES[role])]).all())
 
 
-def _names_both_phases(column: Column) -> bool:
-    """Whether a column, under whatever header, holds nothing but phases in full words, and more than one."""
-    if column.is_numeric:
-        return False
-    cells = [cell for cell in column.text.unique()[:50] if cell]
-    named = [phase_named(cell) if len(cell) > 2 and not fluid_named(cell) else None for cell in cells]
-    return all(named) and len({found[0] for found in named if found}) > 1
+def first_reading(grid: Grid, of_states: bool, is_described: bool) -> list[ColumnSpec]:
+    """What each header says by itself. One letter without a unit, as the only known header, may be anything."""
+    known = [meaning for column in grid.columns if (meaning := column.meaning)]
+    is_understood = len(known) > 1 or any(meaning.has_unit for meaning in known) or is_described
+    specs = []
+    for number, column in enumerate(grid.columns, 1):
+        spec, meaning = unstated(column, number), column.meaning
+        if role := next(_labelling_roles(column, of_states), None):
+            spec = replace(spec, role=role)
+        elif (
+            meaning and is_understood and not column.condition and (meaning.quantity != "quality" or column.is_numeric)
+        ):
+            spec = with_meaning(spec, meaning)
+        specs.append(spec)
+    return specs
 
 
-def _labels(grid: Grid, overrides: dict[Column, str], options: Options, notes: list[str]) -> dict[str, Column]:
-    labels = {}
-    for label, spellings in LABELS.items():
-        chosen = [column for column, meaning in overrides.items() if meaning == label]
-        named = [c for c in grid.columns if "".join(words_of(c.header)) in spellings and c not in overrides]
-        if label == "fluid" and not named:
-            named = [column for column in grid.columns if column not in overrides and _names_substances(column)]
-        if label == "phase" and not named and not options.phase:
-            named = [column for column in grid.columns if column not in overrides and _names_both_phases(column)]
-        if found := chosen or [column for column in named if _holds_labels(column, label)]:
-            labels[label] = found[0]
-            notes.append(f"The column {found[0].header!r} gives each row's {label.replace('_', ' ')}.")
-    return labels
+def _one_column_a_label(draft: Draft) -> Iterator[ColumnSpec]:
+    """The user's choice counts, or else the first."""
+    for role in map(Role, LABELS.keys() - {"fluid"}):
+        columns = sorted(draft.having(role), key=lambda column: column not in draft.overrides)
+        yield from (as_label(draft.specs[column]) for column in columns[1:])
+    chosen = [column for column in draft.having(Role.FLUID) if column in draft.overrides]
+    yield from (as_label(draft.specs[c]) for c in draft.having(Role.FLUID) if chosen and c not in chosen)
 
 
-def _units_column(grid: Grid, column: Column) -> Column | None:
+def _phases_by_their_cells(draft: Draft) -> Iterator[ColumnSpec]:
+    """A column that holds nothing but phases in full words, and more than one, needs no header that says so."""
+    is_needed = not (draft.having(Role.PHASE) or draft.options.phase)
+    for column in (column for column in draft.unexplained if is_needed and not column.is_numeric):
+        cells = [cell for cell in column.text.unique()[:_LABELS_JUDGED] if cell]
+        named = [len(cell) > 2 and not fluid_named(cell) and phase_named(cell) for cell in cells]
+        if all(named) and len({found[0] for found in named if found}) > 1:
+            yield replace(draft.specs[column], role=Role.PHASE)
+            return
+
+
+def _columns_of_units(draft: Draft) -> Iterator[ColumnSpec]:
     """``p_unit`` anywhere, or just ``unit`` to the right of the column."""
-    own, position = words_of(column.header), grid.columns.index(column)
-    for at, other in enumerate(grid.columns):
-        *name, last = words_of(other.header) or [""]
-        if last in ("unit", "units") and (name == own or (not name and at == position + 1)):
-            return other
-    return None
+    bare = [draft.specs[measure.column] for measure in draft.named if not measure.header.unit]
+    for spec in draft.specs.values():
+        *name, last = words_of(spec.header) or [""]
+        owners = [one for one in bare if name == words_of(one.header) or (not name and one.number == spec.number - 1)]
+        if last in ("unit", "units") and owners:
+            yield replace(as_label(spec, role=Role.UNITS), of=owners[0].number)
 
 
-def _recognise(grid: Grid, overrides: dict[Column, str], labels: dict[str, Column]) -> list[Measure]:
-    measures = []
-    for column in grid.columns:
-        override = overrides.get(column)
-        if override == "ignore" or override in LABELS or column in labels.values():
-            continue
-        header = parse_header(column.header) if override is None else overridden(column.header, override)
-        if header is None or (header.quantity == "quality" and not column.is_numeric):
-            continue
-        units = None if header.unit or header.is_uncertainty else _units_column(grid, column)
-        measures.append(Measure(column, grid.field_of(column), header, units))
-    for column in (column for column in grid.columns if overrides.get(column) is None):
-        if header := evidence.as_latent_heat(column, measures) or evidence.as_internal_energy(column, measures):
-            measures = [measure for measure in measures if measure.column is not column]
-            measures.append(Measure(column, grid.field_of(column), header))
-    return sorted(measures, key=lambda measure: grid.columns.index(measure.column))
+def _inlets(draft: Draft) -> Iterator[ColumnSpec]:
+    """Beside p_out, p_in is not simply the pressure."""
+    headers = [words_of(column.header) for column in draft.grid.columns]
+    for column in (measure.column for measure in draft.named if measure.column not in draft.overrides):
+        words = words_of(column.header)
+        twin = [{"in": "out"}.get(word, word) for word in words]
+        if twin != words and twin in headers:
+            yield as_label(draft.specs[column])
 
 
-class _Resolver:
-    """Narrows the recognised columns down to those that can be trusted, and gathers the questions."""
+def _unit_problem(unit: str, quantity: str) -> str:
+    try:
+        find_unit(unit, quantity)
+    except InputError as error:
+        return str(error)
+    return ""
 
-    def __init__(self, grid: Grid, options: Options, notes: list[str]) -> None:
-        self.grid, self.options, self.notes = grid, options, notes
-        self.overrides = overrides_by_column(grid, options.columns)
-        self.labels = _labels(grid, self.overrides, options, notes)
-        known = _recognise(grid, self.overrides, self.labels)
-        self.measures = [measure for measure in known if not measure.header.is_uncertainty]
-        self.uncertainties = [measure for measure in known if measure.header.is_uncertainty]
-        self.doubts: list[str] = []
-        self.asked: list[Column] = []
 
-    def ask(self, column: Column, problem: str, *meanings: str, hint: str = "") -> None:
-        remedies = " or ".join(advice(self.grid, column, meaning) for meaning in (*meanings, "ignore"))
-        self.doubts.append(f"The column {column.header!r} {problem} Pass {remedies}.{hint}")
-        self.asked.append(column)
+def _missing_units(draft: Draft) -> Iterator[ColumnSpec]:
+    """A name without a unit is a question. With the unit of something else, as in W (lb/hr), it is another thing."""
+    given = {(measure.quantity, measure.header.phase) for measure in draft.measures}
+    for measure in (measure for measure in draft.named if measure not in draft.measures):
+        column, quantity, unit = measure.column, measure.quantity, measure.header.unit
+        spec = draft.specs[column]
+        is_given = (quantity, spec.phase) in given
+        is_other = is_given or quantity == "quality" or not (column.is_numeric or quantity == "temperature")
+        has_more_words = unit and unit_at_end(column.header, quantity)
+        is_a_letter = unit and quantity not in COORDINATES and len(words_of(column.header)[0]) == 1
+        if is_other or has_more_words or is_a_letter:
+            yield as_label(spec)
+        elif unit and quantity not in COORDINATES:
+            yield as_label(spec, _unit_problem(unit, quantity))
+        elif unit:
+            problem = f"looks like {quantity}, but {_unit_problem(unit, quantity)}"
+            yield draft.asked(column, Doubt.MEANING, problem, "QUANTITY [UNIT]")
+        else:
+            yield draft.asked(column, Doubt.UNIT, f"looks like {quantity}, but it has no unit.", "UNIT")
 
-    def leave_out(self, measure: Measure, reason: str) -> None:
-        self.measures.remove(measure)
-        self.notes.append(f"Left out {measure.column.header!r}: {reason}")
 
-    def require_units(self) -> None:
-        """A name without a unit is a question. With the unit of something else, it is another property."""
-        unsound = [measure for measure in self.measures if not (measure.units or measure.header.has_unit)]
-        self.measures = [measure for measure in self.measures if measure not in unsound]
-        given = {(measure.quantity, measure.header.phase) for measure in self.measures}
-        for measure in unsound:
-            column, quantity = measure.column, measure.quantity
-            is_namesake = (quantity, measure.header.phase) in given
-            if is_namesake or quantity == "quality" or not (column.is_numeric or quantity == "temperature"):
-                continue
-            if not measure.header.unit:
-                self.ask(column, f"looks like {quantity}, but it has no unit.", "UNIT")
-            elif not unit_at_end(column.header, quantity):
-                try:
-                    find_unit(measure.header.unit, quantity)
-                except InputError as error:
-                    if quantity in COORDINATES:
-                        self.ask(column, f"looks like {quantity}, but {error}", "QUANTITY [UNIT]")
-                    else:
-                        self.notes.append(f"Left out {column.header!r}: {error}")
+def _other_fluids(draft: Draft) -> Iterator[ColumnSpec]:
+    fluid = draft.options.fluid
+    named = (measure for measure in draft.measures if fluid and measure.header.substance)
+    others = (measure.column for measure in named if (measure.header.substance == "co2") != (fluid == "co2"))
+    return (as_label(draft.specs[column], f"it is not of {fluid}.") for column in others)
 
-    def drop_inlets(self) -> None:
-        """Beside p_out, p_in is not simply the pressure."""
-        headers = [words_of(column.header) for column in self.grid.columns]
-        for measure in list(self.measures):
-            words = words_of(measure.column.header)
-            twin = ["out" if word == "in" else word for word in words]
-            if twin != words and twin in headers and measure.column not in self.overrides:
-                self.measures.remove(measure)
 
-    def drop_other_fluids(self) -> None:
-        for measure in list(self.measures) if self.options.fluid else ():
-            substance = measure.header.substance
-            if substance and (substance == "co2") != (self.options.fluid == "co2"):
-                self.leave_out(measure, f"it is not of {self.options.fluid}.")
+def _compositions(draft: Draft) -> Iterator[ColumnSpec]:
+    for column in (c for c in draft.grid.columns if is_composition(c.header) and c not in draft.overrides):
+        shares = column.take(~of_other_substances(draft.specs, draft.options.fluid, draft.grid.lines.size)).sample
+        if set(shares[np.isfinite(shares)]) not in (set(), {0}, {1}, {100}):
+            problem = "gives a composition, but only pure fluids are scored."
+            yield draft.asked(column, Doubt.COMPOSITION, problem, hint="Do that only if no row is of a mixture.")
 
-    def refuse_mixtures(self) -> None:
-        for column in self.grid.columns:
-            if is_composition(column.header) and column not in self.overrides and column.is_numeric:
-                shares = set(column.sample[np.isfinite(column.sample)])
-                if shares not in ({0}, {1}, {100}):
-                    self.doubts.append(
-                        f"The column {column.header!r} gives a composition, but only pure fluids are scored. Remove "
-                        f"the rows of mixtures. If there are none, pass {advice(self.grid, column, 'ignore')}."
-                    )
 
-    def settle_ambiguities(self) -> None:
-        enthalpy = next((measure for measure in self.measures if measure.quantity == "enthalpy"), None)
-        has_phases = any(m.quantity == "enthalpy" and m.header.phase == "liquid" for m in self.measures)
-        has_phases |= any(measure.quantity == "latent_heat" for measure in self.measures)
-        for measure in self.measures:
-            column, words = measure.column, words_of(measure.column.header)
-            if measure.header.either_way and not evidence.settle_power(measure):
-                unit = measure.header.unit
-                self.ask(column, "does not show whether its power of ten multiplies or divides.", f"10^POWER {unit}")
-            named = parse_header(self.overrides.get(column, ""))
-            if named and (named.has_unit or not named.unit):
-                continue
-            is_bare_u = measure.quantity == "internal_energy" and words[:1] == ["u"] and not measure.header.phase
-            if is_bare_u and enthalpy and not evidence.is_too_large_for_uncertainty(measure, enthalpy):
-                hint = " QUANTITY is internal_energy or u(h)."
-                self.ask(column, "may be the internal energy or an uncertainty.", "QUANTITY", hint=hint)
-            if measure.quantity == "enthalpy" and {"vap", "hvap", "hv"}.intersection(words) and not has_phases:
-                hint = " QUANTITY is 'enthalpy vapour' or latent_heat."
-                self.ask(column, "may be the enthalpy of the vapour or of vaporisation.", "QUANTITY", hint=hint)
+def _second_temperatures(draft: Draft) -> Iterator[ColumnSpec]:
+    """The boiling point beside a temperature is no coordinate, nor is an old scale beside ITS-90."""
+    specs = [draft.specs[measure.column] for measure in draft.of("temperature")]
+    has_own, has_its_90 = any(not spec.saturated for spec in specs), any(spec.scale == "ITS-90" for spec in specs)
+    old = (spec for spec in specs if has_its_90 and spec.scale not in (None, "ITS-90"))
+    yield from (as_label(spec, "the temperature is given on ITS-90 too.") for spec in old)
+    yield from (as_label(s, "the rows have a temperature of their own.") for s in specs if has_own and s.saturated)
 
-    def choose_among_temperatures(self) -> None:
-        """The boiling point beside a temperature is no coordinate, nor is an old scale beside ITS-90."""
-        temperatures = [measure for measure in self.measures if measure.quantity == "temperature"]
-        if any(not measure.header.saturated for measure in temperatures):
-            for measure in (measure for measure in temperatures if measure.header.saturated):
-                self.leave_out(measure, "the rows have a temperature of their own.")
-        if any(measure.header.scale == "ITS-90" for measure in temperatures):
-            for measure in (m for m in temperatures if m.header.scale not in (None, "ITS-90") and m in self.measures):
-                self.leave_out(measure, "the temperature is given on ITS-90 too.")
 
-    def _table_beside(self, first: Measure, second: Measure) -> str | None:
-        """Where a coordinate comes again with values of its own, to ignore it alone would misplace those values."""
-        values = [measure.field for measure in self.measures if measure.quantity not in COORDINATES]
-        left = [field for field in values if first.field < field < second.field]
-        if not left or max(values) < second.field:
-            return None
-        right = [measure.field for measure in (*self.measures, *self.uncertainties) if measure.field > max(left)]
-        ignoring = " ".join(f"--column '{field}=ignore'" for field in sorted(right))
-        return f"It has tables side by side. Give each a file of its own, or read the first alone with {ignoring}."
-
-    def refuse_namesakes(self) -> None:
-        """Two columns of one quantity and phase are never pooled."""
-        alike = defaultdict(list)
-        for measure in self.measures:
-            has_phase = measure.quantity not in (*COORDINATES, *OF_TEMPERATURE_ALONE, "quality")
-            alike[measure.quantity, (measure.header.phase or self.options.phase) if has_phase else None].append(measure)
-        for (quantity, _), (first, *others) in alike.items():
-            for other in others:
-                in_other_unit = other.header.unit != first.header.unit
-                if in_other_unit and evidence.agree(evidence.rough_values(first), evidence.rough_values(other), 1e-4):
-                    self.leave_out(other, f"it repeats {first.column.header!r}.")
-                    continue
-                if quantity in COORDINATES and (beside := self._table_beside(first, other)):
-                    self.doubts.append(beside)
-                    continue
-                phases = f", or give each its phase: --column '{other.field}={quantity} PHASE'"
-                self.doubts.append(
-                    f"The columns {first.field} ({first.column.header!r}) and {other.field} ({other.column.header!r}) "
-                    f"both give {quantity}. Leave one out with --column 'NUMBER=ignore'"
-                    f"{'' if quantity in (*COORDINATES, *OF_TEMPERATURE_ALONE, 'quality') else phases}."
-                )
-
-    def check_gauges(self) -> None:
-        pressures = [measure for measure in self.measures if measure.quantity in PRESSURES]
-        unsaid = [m for m in pressures if m.header.gauge is None and m.quantity == "pressure"]
-        if not self.options.ambient and any(map(_SAYS_GAUGE.search, self.grid.titles)):
-            for measure in unsaid:
-                hint = " A gauge pressure also needs --ambient 'NUMBER UNIT'."
-                problem = "may be a gauge pressure, as a title speaks of one."
-                self.ask(measure.column, problem, "gauge pressure", "absolute pressure", hint=hint)
-        absolute = [measure.quantity for measure in pressures if not measure.header.gauge]
-        for measure in (measure for measure in pressures if measure.header.gauge):
-            if measure.quantity in absolute:
-                self.leave_out(measure, "the absolute pressure is given too.")
-            elif self.options.ambient is None:
-                self.doubts.append(
-                    f"The column {measure.column.header!r} is a gauge pressure. Pass the ambient pressure that is to "
-                    "be added: --ambient 'NUMBER UNIT'."
-                )
-        if self.options.ambient and not any(measure.header.gauge for measure in pressures):
-            for measure in unsaid:
-                self.doubts.append(
-                    f"The column {measure.column.header!r} does not say that it is a gauge pressure. If it is, pass "
-                    f"{advice(self.grid, measure.column, 'gauge pressure')}; if not, leave out --ambient."
-                )
-
-    def ask_for_coordinates(self) -> None:
-        """Where a coordinate is missing, a column that is not understood may be it."""
-        given = {measure.quantity for measure in self.measures}
-        needs_state = any(
-            not (measure.quantity in (*COORDINATES, *OF_TEMPERATURE_ALONE) or measure.header.saturated)
-            for measure in self.measures
+def _gauges(draft: Draft) -> Iterator[ColumnSpec]:
+    pressures = [measure for measure in draft.measures if measure.quantity in PRESSURES]
+    absolute = {measure.quantity for measure in pressures if not measure.header.gauge}
+    doubled = (measure.column for measure in pressures if measure.header.gauge and measure.quantity in absolute)
+    yield from (as_label(draft.specs[column], "the absolute pressure is given too.") for column in doubled)
+    is_suspect = not draft.options.ambient and any(map(_SAYS_GAUGE.search, draft.grid.titles))
+    for measure in (measure for measure in draft.of("pressure") if is_suspect and measure.header.gauge is None):
+        problem, hint = (
+            "may be a gauge pressure, as a title speaks of one.",
+            f"A gauge pressure needs {AMBIENT[0]} too.",
         )
-        needed = {
-            "temperature": not self.options.temperature,
-            "pressure": not (self.options.pressure or self.options.saturated) and (needs_state or len(given) < 2),
-        }
-        used = [*columns_of([*self.measures, *self.uncertainties]), *self.labels.values(), *self.overrides]
-        for column in (column for column in self.grid.columns if column not in used and column not in self.asked):
-            missing = [q for q in COORDINATES if q not in given and needed[q] and resembles(column, q)]
-            if missing:
-                problem = f"is not understood, and the table has no other {missing[0]}."
-                hint = f" QUANTITY is {missing[0]} if it is that of the rows."
-                gauge = " If it counts from the ambient pressure, QUANTITY is 'gauge pressure'."
-                self.ask(column, problem, "QUANTITY", hint=hint + gauge * (missing[0] == "pressure"))
-            elif column.header == VALUES and column.fields is not None and column.is_numeric:
-                self.ask(column, "holds the cells of the grid, and no title says what they are.", "QUANTITY [UNIT]")
+        yield draft.asked(measure.column, Doubt.GAUGE, problem, "gauge pressure", "absolute pressure", hint=hint)
 
 
-def resolve_columns(grid: Grid, options: Options, notes: list[str]) -> ColumnLayout:
-    """The second stage of reading: each column's quantity, phase, scale factor and unit.
+def _missing_coordinates(draft: Draft) -> Iterator[ColumnSpec]:
+    """Where a coordinate is missing, a column that is not understood may be it."""
+    options, given = draft.options, {measure.quantity for measure in draft.measures}
+    unfixed = (m for m in draft.measures if m.quantity not in (*COORDINATES, *OF_TEMPERATURE_ALONE))
+    needs_state = any(not measure.header.saturated for measure in unfixed) or len(given) < 2
+    needed = {
+        "temperature": not options.temperature,
+        "pressure": needs_state and not (options.pressure or options.saturated),
+    }
+    hints = {
+        "temperature": "QUANTITY is temperature if it is that of the rows.",
+        "pressure": "QUANTITY is pressure if it is that of the rows, or else 'gauge pressure'.",
+    }
+    for column in (column for column in draft.unexplained if not draft.specs[column].reason):
+        for quantity in [q for q in COORDINATES if q not in given and needed[q] and resembles(column, q)][:1]:
+            problem = f"is not understood, and the table has no other {quantity}."
+            yield draft.asked(column, Doubt.MEANING, problem, "QUANTITY", hint=hints[quantity])
 
-    Args:
-        grid: From `find_table`.
-        options: Of these, the fluid, the meanings of columns and what is said of the pressure matter here.
-        notes: A list that is told what was assumed or left out.
 
-    Returns:
-        The columns that are understood, each with its uncertainty, the labels, and the rest.
+def _unnamed_cells(draft: Draft) -> Iterator[ColumnSpec]:
+    unnamed = (c for c in draft.unexplained if c.origin is Origin.GRID_CELLS and c.header == VALUES and c.is_numeric)
+    problem = "holds the cells of the grid, and no title says what they are."
+    return (draft.asked(column, Doubt.MEANING, problem, "QUANTITY [UNIT]") for column in unnamed)
 
-    Raises:
-        InputError: With a line for each doubtful column, and the option that settles it.
-    """
-    resolver = _Resolver(grid, options, notes)
-    resolver.drop_inlets()
-    resolver.require_units()
-    resolver.drop_other_fluids()
-    resolver.refuse_mixtures()
-    evidence.phases_from_water_and_steam(resolver.measures)
-    resolver.settle_ambiguities()
-    resolver.choose_among_temperatures()
-    resolver.check_gauges()
-    resolver.refuse_namesakes()
-    resolver.ask_for_coordinates()
-    measures = resolver.measures
-    evidence.use_webbook_calories(measures, notes)
-    if doubts := resolver.doubts + attach_uncertainties(resolver.uncertainties, measures, grid, notes):
-        raise InputError("\n".join(dict.fromkeys(doubts)))
-    used = [*columns_of(measures), *resolver.labels.values()]
-    others = [column for column in grid.columns if column not in used and (column.header or any(column.text != ""))]
-    return ColumnLayout(measures, resolver.labels, others)
+
+_RULES: tuple[Callable[[Draft], Iterable[ColumnSpec]], ...] = (
+    _one_column_a_label,
+    _phases_by_their_cells,
+    _columns_of_units,
+    disambiguation.latent_heats,
+    disambiguation.internal_energies,
+    disambiguation.reduced_pressures,
+    _inlets,
+    _missing_units,
+    _other_fluids,
+    _compositions,
+    disambiguation.water_and_steam,
+    disambiguation.powers_of_ten,
+    disambiguation.uncertainty_or_energy,
+    disambiguation.vapour_or_vaporisation,
+    _second_temperatures,
+    _gauges,
+    disambiguation.repetitions,
+    _missing_coordinates,
+    _unnamed_cells,
+    disambiguation.webbook_calories,
+)
+
+
+def guess_roles(draft: Draft) -> Draft:
+    """The draft after each rule has had its say."""
+    return reduce(lambda so_far, rule: so_far.with_changes(rule(so_far)), _RULES, draft)

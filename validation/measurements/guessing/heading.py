@@ -1,80 +1,33 @@
-"""Finds the header among the first rows of a file. It may have several rows, or there may be none."""
+"""Guesses which of the first rows of a page are its header. It may have several rows, or there may be none."""
 
-import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
-
-from rahmentafel.schemas import InputError
+from typing import NamedTuple
 
 from ..cells import EMPTY, is_number
-from ..conditions import Condition, bare_condition, take_condition
+from ..conditions import bare_condition
 from ..header_cleanup import plain, take_power
+from ..header_rows import HeaderPlace, header_score, row_score, without_axis_label
 from ..headers import COORDINATES, parse_header
-from ..multirow_header import Spanned, is_unit, stack, tags_of
-from ..options import Options
-from ..raw_table import check_width
+from ..multirow_header import is_unit, stack, tags_of
+from ..options import ACROSS, Options
+from ..questions import Doubt, OpenQuestion, remedy
+from ..raw_rows import CELLS_JUDGED, is_comment, is_data
+from ..raw_table import TextRow
 from ..substances import substances_in
-from .axes import TextRow, name_axis
+from .axes import find_axis
 
-NumberedRow = tuple[int, Sequence[Any]]
-ROWS_SEARCHED = 200
-COMMENT = r"#(?:$|[^A-Z0-9#]|#+[^#]|[A-Z](?:$|[^A-Z/]|[A-Z](?:$|[^A-Z])))"
-"""Starts with #, but is neither a spreadsheet's error such as #N/A or ####, nor a number such as #12."""
-_CELLS_JUDGED = 500
-_MOST_PADDED = 100
-_MOST_ROWS_ABOVE = 4
-_MOST_ROWS_BELOW = 4
-RULE = re.compile(r"[-=_:+*#─═ ]*")
+UNDERSTOOD = 4
+"""The score of a header that names two quantities, one of them with its unit."""
+_LEAST_SCORE = 2
+"""One letter without a unit may be anything."""
+_MOST_ROWS_BESIDE = 4
 
 
-class Heading(NamedTuple):
-    names: list[str]
-    conditions: list[Condition | None]
-    rows: list[list[str]]
-    """As written, so that a repetition is recognised."""
-    last_line: int
-    above: list[TextRow]
-    merit: int
-    """How well it is understood; 0 if the file has no header that is."""
-
-
-def as_text(cell: Any) -> str:
-    return cell if isinstance(cell, Spanned) else "" if cell is None else str(cell).strip()
-
-
-def _as_texts(row: Sequence[Any]) -> list[str]:
-    """A row as text. Spreadsheets may pad it with thousands of empty cells, which go."""
-    cells = [as_text(cell) for cell in row]
-    while len(cells) > _MOST_PADDED and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _worth(name: str, options: Options) -> int:
-    header = parse_header(options.columns.get(name, name)) or parse_header(name)
-    return 0 if header is None else 3 if header.unit and header.has_unit else 1
-
-
-def header_merit(cells: Sequence[str], options: Options) -> int:
-    """How much a row looks like a header."""
-    filled = [cell for cell in cells[:_CELLS_JUDGED] if cell]
-    words = [cell for cell in filled if not is_number(cell)]
-    numbers = len(filled) - len(words)
-    if len(filled) < 2 or numbers >= len(words):
-        return 0
-    worths = [1 if take_condition(cell)[0] else _worth(cell, options) for cell in words]
-    return sum(worths) if sum(map(bool, worths)) > numbers else 0
-
-
-def _stacked_merit(rows: Sequence[TextRow], options: Options) -> int:
-    """The same for several rows joined. Columns that mean the same count once."""
-    names, conditions = stack([cells[:_CELLS_JUDGED] for _, cells in rows])
-    meanings = {(parse_header(name), condition): name for name, condition in zip(names, conditions, strict=True)}
-    return sum(_worth(name, options) + bool(condition) for (_, condition), name in meanings.items())
-
-
-def is_data(cells: Sequence[str]) -> bool:
-    return sum(map(is_number, cells[:_CELLS_JUDGED])) >= 2 and not re.match(COMMENT, cells[0])
+class HeaderGuess(NamedTuple):
+    place: HeaderPlace
+    score: int
+    """How well the header is understood; 0 if not at all."""
+    questions: tuple[OpenQuestion, ...] = ()
 
 
 def _stands_alone(cells: Sequence[str]) -> bool:
@@ -83,89 +36,104 @@ def _stands_alone(cells: Sequence[str]) -> bool:
     return len(filled) == 1 and bool(cells[0] or bare_condition(filled[0]))
 
 
-def _continues_below(cells: Sequence[str], header: Sequence[str]) -> bool:
-    if _stands_alone(cells) or list(cells) == list(header) or all(cell.lower() in EMPTY for cell in cells):
-        return False
-    if re.match(COMMENT, cells[0]):
-        return is_unit(cells[0].lstrip("# "))
-    numbers = {cell for cell in cells if is_number(cell)}
-    return not numbers or (numbers == {"1"} and sum(map(is_unit, cells)) > cells.count("1") + 1)
-
-
 def _is_coordinate(cell: str) -> bool:
     header = parse_header(cell)
     return header is not None and header.quantity in COORDINATES
 
 
-def _continues_above(row: TextRow, block: Sequence[TextRow], options: Options) -> bool:
-    cells = row[1]
-    if any(map(is_number, cells)) or cells[0].endswith((":", "=")):
-        return False
-    gain = _stacked_merit([row, *block], options) - _stacked_merit(block, options)
-    if _stands_alone(cells):  # the name of the first column, or else a title
-        is_unnamed = not any(parse_header(lower[0]) for _, lower in block)
-        return gain > 0 and is_unnamed and _is_coordinate(cells[0])
-    labels = [cell for cell in cells[1:_CELLS_JUDGED] if cell]
-    is_entry = bool(cells[0]) and len(labels) == 1 and bool(cells[1])
-    changes_meaning = any(
-        tags_of(cell) & {"liquid", "vapour", "gas", "gauge"} or not take_power(plain(cell))[0] for cell in labels
-    )
-    changes_meaning |= len({name for cell in labels for name in substances_in(cell)}) > 1
-    is_known = any(tags_of(cell) or is_unit(cell) or parse_header(cell) for cell in labels)
-    return gain > 0 or (gain == 0 and is_known and not is_entry) or (changes_meaning and not is_entry)
+def _continues_below(cells: Sequence[str], header: Sequence[str]) -> bool:
+    if _stands_alone(cells):  # the name of the first column, or else a remark
+        return not header[0] and _is_coordinate(cells[0])
+    if is_comment(cells[0]):
+        return is_unit(cells[0].lstrip("# "))
+    is_new = list(cells) != list(header) and not all(cell.lower() in EMPTY for cell in cells)
+    numbers = {cell for cell in cells if is_number(cell)}
+    has_unit_one = numbers == {"1"} and sum(map(is_unit, cells)) > cells.count("1") + 1
+    return is_new and (has_unit_one or not numbers)
 
 
-def _without_header(rows: Sequence[TextRow]) -> Heading:
-    """The columns under the row of words above the first numbers, or under their own numbers."""
-    first = next((at for at, (_, cells) in enumerate(rows) if is_data(cells)), None)
-    if first is None:
-        return Heading([], [], [], 0, list(rows), 0)
-    line, cells = rows[first]
-    width = max(len(cells) for _, cells in rows[first:] if is_data(cells))
-    words = rows[first - 1][1] if first else []
-    if sum(map(bool, words)) > 1 and len(words) >= len(cells) and not re.match(COMMENT, words[0]):
-        return Heading(words, [None] * len(words), [words], rows[first - 1][0], list(rows[: first - 1]), 0)
-    return Heading([str(number + 1) for number in range(width)], [None] * width, [], line - 1, list(rows[:first]), 0)
+def _changes_meaning(labels: Sequence[str]) -> bool:
+    """Whether labels above a header must not be overlooked: phases, powers of ten, or several substances."""
+    has_tag = any(tags_of(cell) & {"liquid", "vapour", "gas", "gauge"} for cell in labels)
+    has_power = any(not take_power(plain(cell))[0] for cell in labels)
+    return has_tag or has_power or len({name for cell in labels for name in substances_in(cell)}) > 1
 
 
-def find_heading(head: Sequence[NumberedRow], options: Options) -> Heading:
-    """The row that is best understood as a header, joined with the rows around it that belong to it."""
-    texts = ((line, _as_texts(row)) for line, row in head)
-    written = [(line, cells) for line, cells in texts if not RULE.fullmatch("".join(cells))]
-    rows = name_axis(written, options)
-    merits = [header_merit(cells, options) for _, cells in rows]
-    if max(merits, default=0) < 2:  # one letter without a unit may be anything
-        return _without_header(rows)
-    top = bottom = anchor = merits.index(max(merits))
-    while bottom + 1 < min(len(rows), anchor + 1 + _MOST_ROWS_BELOW):
-        cells = rows[bottom + 1][1]
-        names_first_column = not rows[anchor][1][0] and _stands_alone(cells) and _is_coordinate(cells[0])
-        if not (_continues_below(cells, rows[anchor][1]) or names_first_column):
-            break
-        bottom += 1
-    while top > max(0, anchor - _MOST_ROWS_ABOVE):
-        is_emptied = not any(rows[top - 1][1])
-        if not (is_emptied or _continues_above(rows[top - 1], rows[top : bottom + 1], options)):
-            break
-        top -= 1
-    block = [(line, [cells[0].lstrip("# "), *cells[1:]]) for line, cells in rows[top : bottom + 1] if any(cells)]
-    names, conditions = stack([cells for _, cells in block])
-    as_written = [cells for _, cells in written[top : bottom + 1]]
-    merit = max(1, _stacked_merit(block, options))
-    return Heading(names, conditions, as_written, rows[bottom][0], rows[:top], merit)
+class _Search(NamedTuple):
+    """Widens a header from its best row."""
+
+    rows: list[list[str]]
+    across: str | None
+    options: Options
+
+    def score(self, top: int, bottom: int) -> int:
+        block = [[cells[0].lstrip("# "), *cells[1:CELLS_JUDGED]] for cells in self.rows[top : bottom + 1]]
+        return header_score(*stack(block, self.across), self.options.columns)
+
+    def continues_above(self, top: int, bottom: int) -> bool:
+        cells = self.rows[top - 1]
+        if any(map(is_number, cells)) or cells[0].endswith((":", "=")):
+            return False
+        gain = self.score(top - 1, bottom) - self.score(top, bottom)
+        if _stands_alone(cells):  # the name of the first column, or else a title
+            is_unnamed = not any(parse_header(lower[0]) for lower in self.rows[top : bottom + 1])
+            return gain > 0 and is_unnamed and _is_coordinate(cells[0])
+        labels = [cell for cell in cells[1:CELLS_JUDGED] if cell]
+        is_key_and_value = bool(cells[0]) and len(labels) == 1 and bool(cells[1])
+        is_known = any(tags_of(cell) or is_unit(cell) or parse_header(cell) for cell in labels)
+        is_relevant = (gain == 0 and is_known) or _changes_meaning(labels)
+        return gain > 0 or not any(cells) or (is_relevant and not is_key_and_value)
+
+    def around(self, anchor: int, highest: int) -> tuple[int, int]:
+        top = bottom = anchor
+        lowest = min(len(self.rows) - 1, anchor + _MOST_ROWS_BESIDE)
+        while bottom < lowest and _continues_below(self.rows[bottom + 1], self.rows[anchor]):
+            bottom += 1
+        while top > highest and self.continues_above(top, bottom):
+            top -= 1
+        return top, bottom
 
 
-def require_heading(heading: Heading, options: Options) -> Heading:
-    """The heading, unless nothing in it is understood and the user has not said what the columns are."""
-    if heading.merit or (heading.names and options.columns):
-        check_width(len(heading.names))
-        return heading
-    if not heading.names and not heading.above:
-        raise InputError("It is empty.")
-    shown = heading.names if heading.rows else heading.above[0][1] if heading.above else None
-    found = f"; the first row is {[cell[:40] for cell in shown[:12]]}" if shown else ""
-    advice = " ".join(f"--column '{number + 1}=QUANTITY [UNIT]'" for number in range(min(len(heading.names) or 1, 6)))
-    raise InputError(
-        f"No header with a known quantity was found{found}. Name the columns with their units, as in T_K or "
-        f"'p (bar)', or say what they are by their numbers: {advice}"
-    )
+def _first_data(rows: Sequence[TextRow]) -> int:
+    """The position of the first row of numbers. A shorter one above the others, such as their count, is none."""
+    widths = {at: len(cells) for at, (_, cells) in enumerate(rows) if is_data(cells)}
+    first, *later = widths or [len(rows)]
+    is_short = len(later) > 1 and widths[first] < min(widths[at] for at in later)
+    return later[0] if is_short else first
+
+
+def _without_known_header(rows: Sequence[TextRow], options: Options) -> HeaderPlace:
+    """The row of words above the first numbers, if it has a word for each of them."""
+    first = _first_data(rows)
+    (above_line, words), (line, cells) = [(0, [""]), *rows, (1, [])][first : first + 2]
+    is_header = sum(map(bool, words)) > 1 and len(words) >= len(cells) > 0 and not is_comment(words[0])
+    if is_header and not is_data(words) and options.header_row != 0:
+        return HeaderPlace((above_line,), above_line + 1)
+    return HeaderPlace((), line)
+
+
+def _axis_question(line: int) -> OpenQuestion:
+    text = f"Row {line} looks like the top of a grid, but does not say what its numbers are."
+    remedies = (remedy(columns={ACROSS: "QUANTITY [UNIT]"}),)
+    return OpenQuestion(Doubt.AXIS, text, remedies, "QUANTITY is pressure or temperature.")
+
+
+def guess_header(head: Sequence[TextRow], options: Options) -> HeaderGuess:
+    """The row that is best understood as a header, or that the user names, with the rows that belong to it."""
+    head = [(line, cells) for line, cells in head if line >= (options.header_row or 0)]
+    axis = find_axis(head, options.columns.get(ACROSS))
+    across = axis and axis.across
+    rows = [cells for _, cells in without_axis_label(head, across)]
+    scores = [row_score(cells, options.columns) for cells in rows]
+    questions: tuple[OpenQuestion, ...] = ()
+    if axis:
+        scores[axis.at] = max(scores) + UNDERSTOOD
+        questions = (_axis_question(head[axis.at][0]),) * (across is None)
+    is_named = bool(options.header_row and head)
+    if options.header_row == 0 or not (is_named or max(scores, default=0) >= _LEAST_SCORE):
+        return HeaderGuess(_without_known_header(head, options), 0)
+    anchor = 0 if is_named and not axis else scores.index(max(scores))
+    search = _Search(rows, across, options)
+    top, bottom = search.around(anchor, max(0, anchor - _MOST_ROWS_BESIDE))
+    place = HeaderPlace(tuple(line for line, _ in head[top : bottom + 1]), head[bottom][0] + 1, across)
+    return HeaderGuess(place, max(1, search.score(top, bottom), UNDERSTOOD * bool(axis)), questions)

@@ -1,74 +1,66 @@
-"""Finds the column that each column of uncertainties belongs to."""
+"""Guesses the column that each column of uncertainties belongs to."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..column_layout import Measure
 from ..headers import COORDINATES, is_unit_of
-from ..raw_table import Grid
-from .overrides import advice
+from ..questions import Doubt
+from ..raw_table import Column
+from ..spec import ColumnSpec, Role
+from .draft import Draft, as_label
 
 
-def _candidates(uncertainty: Measure, measures: list[Measure]) -> list[Measure]:
-    header = uncertainty.header
-    fitting = [m for m in measures if header.phase in (None, m.header.phase) and m.quantity != "quality"]
-    if header.quantity:
-        named = [measure for measure in fitting if measure.quantity == header.quantity]
-        if header.quantity == "pressure" and not named:
-            return [measure for measure in fitting if measure.quantity == "vapour_pressure"]
-        return named
-    if header.unit:
-        return [measure for measure in fitting if is_unit_of(header.unit, measure.quantity)]
+def _candidates(spec: ColumnSpec, measures: list[Measure]) -> list[Measure]:
+    fitting = [m for m in measures if spec.phase in (None, m.header.phase) and m.quantity != "quality"]
+    vapour_pressures = [measure for measure in fitting if measure.quantity == "vapour_pressure"]
+    if spec.quantity:
+        return [m for m in fitting if m.quantity == spec.quantity] or vapour_pressures * (spec.quantity == "pressure")
+    if spec.unit:
+        return [measure for measure in fitting if is_unit_of(spec.unit, measure.quantity)]
     properties = [measure for measure in fitting if measure.quantity not in COORDINATES]
     return properties or [measure for measure in fitting if measure.quantity == "pressure"]
 
 
-def _owners(uncertainty: Measure, measures: list[Measure], grid: Grid, is_one_of_several: bool) -> list[Measure]:
+def _owners(draft: Draft, spec: ColumnSpec) -> list[ColumnSpec]:
     """The columns that it may belong to. A ±, or one of several alike, belongs to the column on its left."""
-    header, position = uncertainty.header, grid.columns.index(uncertainty.column)
-    candidates = _candidates(uncertainty, measures)
-    left = [measure for measure in measures if position and measure.column is grid.columns[position - 1]]
-    says_nothing = not (header.quantity or header.unit or header.phase)
-    if left and (says_nothing or left[0] in candidates):
-        if is_one_of_several or uncertainty.column.header.startswith(("±", "+/-")):
-            return left
-        if says_nothing and candidates and position < grid.columns.index(candidates[0].column):
-            return [*left, *candidates]
-    return candidates
+    candidates = [draft.specs[measure.column] for measure in _candidates(spec, draft.named)]
+    says_nothing = not (spec.quantity or spec.unit or spec.phase)
+    neighbours = (draft.specs[measure.column] for measure in draft.named)
+    left = [one for one in neighbours if one.number == spec.number - 1 and (says_nothing or one in candidates)]
+    alike = sum(draft.specs[column].quantity == spec.quantity for column in draft.having(Role.UNCERTAINTY))
+    if left and (alike > 1 or spec.header.startswith(("±", "+/-"))):
+        return left
+    precedes_all = says_nothing and all(spec.number < one.number for one in candidates) and bool(candidates)
+    return left * precedes_all + candidates
 
 
-def attach_uncertainties(
-    uncertainties: list[Measure], measures: list[Measure], grid: Grid, notes: list[str]
-) -> list[str]:
-    """Give each measure its uncertainty, and return a question for each that cannot be placed."""
-    doubts = []
-    for uncertainty in uncertainties:
-        header, column = uncertainty.header, uncertainty.column
-        alike = sum(other.header.quantity == header.quantity for other in uncertainties) > 1
-        owners = _owners(uncertainty, measures, grid, alike)
+def _size_of_relative(column: Column, spec: ColumnSpec) -> float | None:
+    """NaN if it is relative, and does not say whether in per cent or as a fraction."""
+    has_percent_signs = column.text[column.filled].str.endswith("%").all()
+    is_unsaid = math.isnan(spec.relative or 0)
+    return 1.0 if is_unsaid and (spec.factor != 1 or has_percent_signs) else spec.relative
+
+
+def attach_uncertainties(draft: Draft) -> Iterator[ColumnSpec]:
+    """Each uncertainty that has no owner yet, with its owner or with a question."""
+    taken = {draft.specs[column].of for column in draft.having(Role.UNCERTAINTY)}
+    for column in (column for column in draft.having(Role.UNCERTAINTY) if draft.specs[column].of is None):
+        spec = draft.specs[column]
+        owners, relative = _owners(draft, spec), _size_of_relative(column, spec)
         if not owners:
-            continue
-        relative = header.relative
-        if relative is not None and math.isnan(relative):
-            has_percent_signs = column.text[column.text != ""].str.endswith("%").all()
-            relative = 1.0 if header.factor != 1 or has_percent_signs else None
-        is_unclear = (header.relative is not None and relative is None) or header.either_way
-        if len(owners) > 1 or owners[0].uncertainty or is_unclear:
-            of = owners[0].quantity if len(owners) == 1 else "QUANTITY"
-            doubts.append(
-                f"The column {column.header!r} is an uncertainty, but of which column or in which unit is not clear. "
-                f"Pass {advice(grid, column, f'u({of}) [UNIT]')}, where the unit may be % or fraction, "
-                f"or {advice(grid, column, 'ignore')}."
+            yield as_label(spec)
+        elif len(owners) > 1 or owners[0].number in taken or math.isnan(relative or 0) or spec.either_way:
+            meaning = f"u({'QUANTITY' if owners[1:] else owners[0].quantity}) [UNIT]"
+            problem = "is an uncertainty, but of which column or in which unit is not clear."
+            is_second = not owners[1:] and owners[0].number in taken
+            meanings = [meaning] * (not is_second)
+            yield draft.asked(
+                column, Doubt.UNCERTAINTY, problem, *meanings, hint="A UNIT may be % or fraction." * len(meanings)
             )
-            continue
-        (owner,) = owners
-        inherits = not header.unit and relative is None
-        factor = header.factor if header.factor != 1 or not inherits else owner.header.factor
-        unit = header.unit or owner.header.unit
-        uncertainty.header = replace(header, quantity=owner.quantity, unit=unit, relative=relative, factor=factor)
-        uncertainty.units = owner.units if inherits else None
-        owner.uncertainty = uncertainty
-        role = "uncertainty" if owner.quantity in COORDINATES else "tolerance"
-        same = ", in the same unit" if inherits else ""
-        notes.append(f"The column {column.header!r} is the {role} of {owner.column.header!r}{same}.")
-    return doubts
+        else:
+            taken.add(owners[0].number)
+            yield replace(
+                spec, of=owners[0].number, relative=relative, unit=spec.unit * (relative is None), quantity=None
+            )
