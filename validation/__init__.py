@@ -35,7 +35,7 @@ if TYPE_CHECKING:
         write_driver,
         write_states,
     )
-    from .measurements import MeasurementNote, read_measurements
+    from .measurements import MeasurementNote, TableSpec, describe, read_measurements
     from .models.loading import as_candidate, load_model
     from .published import DownloadSummary, download, published_catalog
     from .regression.baseline import read_scores, regressions
@@ -60,6 +60,7 @@ __all__ = [
     "ScoreWarning",
     "Significance",
     "TableIdentification",
+    "TableSpec",
     "TableVerdict",
     "Verdict",
     "as_candidate",
@@ -71,6 +72,7 @@ __all__ = [
     "comparison_summary",
     "conform",
     "criteria",
+    "describe",
     "download",
     "failure_map",
     "identify",
@@ -127,7 +129,7 @@ _HOMES = {
         "write_driver",
         "write_states",
     ),
-    ".measurements": ("MeasurementNote", "read_measurements"),
+    ".measurements": ("MeasurementNote", "TableSpec", "describe", "read_measurements"),
     ".models.loading": ("as_candidate", "load_model"),
     ".published": ("DownloadSummary", "download", "published_catalog"),
     ".regression.baseline": ("read_scores", "regressions"),
