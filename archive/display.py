@@ -44,7 +44,7 @@ class CleanTable:
 
 
 def _with_unit(name: str, unit: object) -> str:
-    return name if pd.isna(unit) or unit == "1" else f"{name}, {unit}"  # type: ignore[call-overload]
+    return name if pd.isna(unit) or unit == "1" else f"{name}, {unit}"
 
 
 def _si_text(value: float) -> str:
@@ -117,7 +117,7 @@ def _in_a_list(values: pd.DataFrame, texts: pd.DataFrame) -> tuple[pd.DataFrame,
     """As `_on_a_grid`: a row for each state, and a column for each quantity, saturated phase and rival author."""
     on_line = values["boundary"].notna().all()
     states = ["temperature"] if on_line else [name for name in _COORDINATES if values[name].notna().any()]
-    column = texts["name"] + (", " + values["phase"]).where(values["boundary"].notna()).fillna("")
+    column = texts["name"] + (", " + texts["side"]).fillna("")
     column = pd.Series(map(_with_unit, column, texts["unit"]), index=values.index)
     state = values.groupby(states, sort=False, dropna=False).ngroup()
     if values["origin"].groupby([state, column]).nunique().max() > 1:
@@ -128,25 +128,37 @@ def _in_a_list(values: pd.DataFrame, texts: pd.DataFrame) -> tuple[pd.DataFrame,
     return pd.DataFrame({"row": row, "column": column, "order": order}), states
 
 
-def _notes(values: pd.DataFrame, series: "pd.Series[str]") -> tuple["pd.Series[str]", list[tuple[str, str]]]:
+def _notes(credits: "pd.Series[str]", series: "pd.Series[str]") -> tuple["pd.Series[str]", list[tuple[str, str]]]:
     """The letter of each value, and the notes. Letters are needed only where one series has several origins."""
-    credits = _credits(values)
     if credits.groupby(series).nunique().max() > 1:
         letters = dict(zip(credits.unique(), ascii_lowercase, strict=False))
         return credits.map(letters), [(letter, credit) for credit, letter in letters.items()]
-    unmarked = pd.Series("", index=values.index)
+    unmarked = pd.Series("", index=credits.index)
     if credits.nunique() == 1:
         return unmarked, [("", credits.iloc[0])]
     by_series = credits.groupby(series, sort=False).first().items()
     return unmarked, [("" if credit.startswith(str(name)) else str(name), credit) for name, credit in by_series]
 
 
-def _property_values(id: str, units: str) -> CleanTable:
+def value_texts(id: str, units: str) -> pd.DataFrame:
+    """For each row of `load`, its value and coordinates as text, in the ``printed`` units or in ``si``.
+
+    Each has a heading. ``credit`` says whose the value is, and ``side`` is the phase of a value ``on_a_line``.
+    """
     values = loaders.load(id)
     texts = _si_texts(values) if units == "si" else _printed_texts(values)
+    on_a_line = values["boundary"].notna()
+    headings = list(map(_with_unit, texts["name"], texts["unit"]))
+    return texts.assign(
+        heading=headings, credit=_credits(values), on_a_line=on_a_line, side=values["phase"].where(on_a_line)
+    )
+
+
+def _property_values(id: str, units: str) -> CleanTable:
+    values, texts = loaders.load(id), value_texts(id, units)
     second = _grid_axis(values)
     places, states = _on_a_grid(values, texts, second) if second else _in_a_list(values, texts)
-    marks, notes = _notes(values, texts["name"] if second else places["column"])
+    marks, notes = _notes(texts["credit"], texts["name"] if second else places["column"])
     tolerances = (" ± " + texts["tolerance"].astype("string")).fillna("")
     placed = places.assign(text=texts["value"] + tolerances, mark=marks)
     order = list(placed.sort_values("order", kind="stable")["column"].unique())
@@ -154,7 +166,7 @@ def _property_values(id: str, units: str) -> CleanTable:
     stubs.columns = pd.Index([texts[f"{name}_heading"].iloc[0] for name in states])
     text = stubs.join(placed.pivot(index="row", columns="column", values="text")[order])
     letters = placed.pivot(index="row", columns="column", values="mark").reindex(columns=text.columns)
-    caption = "; ".join(dict.fromkeys(map(_with_unit, texts["name"], texts["unit"])))
+    caption = "; ".join(texts["heading"].unique())
     caption += ". The tolerance follows ±, where the table gives one" if values["tolerance"].notna().any() else ""
     return CleanTable(f"{caption}.", _filled(text), _filled(letters), tuple(notes), len(states))
 
@@ -195,7 +207,7 @@ def _records(id: str, units: str) -> CleanTable:
         text = pd.DataFrame({name: _record_column(rows[name]) for name in names})
     damaged = rows["damaged"].dropna().str.split().explode()
     for row, name in damaged[damaged.isin(list(headings))].items():
-        text.loc[row, name] = _LEFT_OUT  # type: ignore[index]
+        text.loc[row, name] = _LEFT_OUT
     text = text.rename(columns=headings)
     notes = ((_LEFT_OUT, "Suspect or lost in the transcript"),) if len(damaged) else ()
     return CleanTable(f"{about['title']}.", text, text.map(lambda _: ""), notes, 1)

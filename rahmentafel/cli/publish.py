@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .inputs import Data, Fluid, Models, read_files
+from .inputs import Data, Fluid, HeaderRow, Models, Separator, Spec, read_files
 from .output import progress
 from .results import choose_candidates
 
@@ -17,12 +17,12 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-def _read(paths: list[Path], fluid: str | None) -> tuple[list[pd.DataFrame], dict[str, dict[str, Any]]]:
+def _read(paths: list[Path], **options: Any) -> tuple[list[pd.DataFrame], dict[str, dict[str, Any]]]:
     """The user's data under names that do not collide, and what their collections say of each dataset."""
     from rahmentafel import validation
     from rahmentafel.validation.scoring.scores import distinct
 
-    read = [(path, frame) for path in paths for frame in read_files([path], fluid=fluid)]
+    read = [(path, frame) for path in paths for frame in read_files([path], **options)]
     frames = list(distinct(frame for _, frame in read))
     descriptions: dict[str, dict[str, Any]] = {}
     for (path, frame), renamed in zip(read, frames, strict=True):
@@ -39,11 +39,14 @@ def site(
     model: Models = None,
     data: Data = None,
     fluid: Fluid = None,
+    spec: Spec = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
 ) -> None:
     """Build the comparison site from a fresh run."""
     from rahmentafel.site import build_site
 
     candidates = choose_candidates(None, model, fluid)
-    frames, descriptions = _read(data or [], fluid)
+    frames, descriptions = _read(data or [], fluid=fluid, spec=spec, separator=separator, header_row=header_row)
     with progress("Building") as report:
         print(build_site(out, candidates, frames, report, descriptions) / "index.html")

@@ -7,10 +7,25 @@ import pandas as pd
 from rahmentafel import archive, validation
 
 from .claims import BASES, claim_sections, tally
-from .datasets import status_badge
 from .figures import FIGURES
-from .markup import Html, Page, bullets, facts, folded, heading, joined, paragraph, table, tag
+from .markup import (
+    Html,
+    Page,
+    bullets,
+    code,
+    facts,
+    filtered,
+    folded,
+    heading,
+    joined,
+    link,
+    model_labelled,
+    paragraph,
+    table,
+    tag,
+)
 from .run import Run, article_ids, article_label, article_link, cell_anchor, dataset_link
+from .transcripts import status_badge
 
 
 def errata_table(errata: pd.DataFrame, kind: str = "") -> Html:
@@ -27,9 +42,9 @@ def errata_table(errata: pd.DataFrame, kind: str = "") -> Html:
         place += f", field {first['field']}" if len(group) == 1 and first["kind"] == "cell" else ""
         old = ", ".join(group["old"]) if len(group) <= 3 else f"{len(group)} cells"
         what = first["table"] if first["kind"] == "equation" else first["dataset"].removeprefix(f"{first['source']}-")
-        link = dataset_link(first["dataset"], what, anchor if anchor in drawn[first["dataset"]] else "")
+        place_link = dataset_link(first["dataset"], what, anchor if anchor in drawn[first["dataset"]] else "")
         change = joined([tag("code", old), *([" → ", tag("code", first["new"])] if pd.notna(first["new"]) else [])])
-        where = joined([article_label(first["source"]), ": ", link])
+        where = joined([article_label(first["source"]), ": ", place_link])
         rows.append(
             [
                 where,
@@ -42,38 +57,56 @@ def errata_table(errata: pd.DataFrame, kind: str = "") -> Html:
     return table(["Where", "Line", "Status", "Reading", "Evidence"], rows, f"errata {kind}")
 
 
-def _article(run: Run, id: str, claims: pd.DataFrame) -> Page:
-    source = archive.sources().set_index("id").loc[id]
-    tables = archive.catalog().query("source == @id").to_dict("records")
-    cited = archive.bibliography().query("source == @id and kind == 'cited'").to_dict("records")
+def _summary(id: str, claims: pd.DataFrame) -> Html:
+    """What the archive has of an article, and how much of the article we can reproduce."""
+    tables, values = archive.catalog(id), archive.observations()
+    included = int((values["source"] == id).sum())
+    found = [
+        f"The archive holds {tables['printed_with'].nunique()} of its tables and lists of constants",
+        f", with {included} property values. " if included else ". ",
+        "We ",
+        link("reproduce", "#claims"),
+        " ",
+        tag("strong", tally(claims, "article")),
+        " of its own figures",
+    ]
+    if (claims["basis"] == "ours").any():
+        found.append(f", and {tally(claims, 'ours')} of its statements in words, within limits that we chose")
+    errata = link(f"{len(archive.errata(id))} errata", "#errata")
+    return paragraph(*found, ". Its transcript has ", errata, ".")
+
+
+def _source(id: str) -> list[Html]:
+    source = archive.sources(id).iloc[0]
+    cited = archive.bibliography(id).query("kind == 'cited'").to_dict("records")
     works = (
         f"[{work['number']}{'' if work['list'] == 'article' else ', ' + work['list']}] {work['reference']}"
         for work in cited
     )
+    about = {
+        "Reference": source["reference"],
+        "Note": source["note"],
+        "SHA-256 of the transcript": tag("code", source["sha256"]),
+    }
+    credited = folded("The works that it credits, as the transcript spells them", bullets(works))
+    return [heading("Source"), facts(about), folded("BibTeX", code(archive.cite(id))), credited]
+
+
+def _article(run: Run, id: str, claims: pd.DataFrame) -> Page:
+    tables = archive.catalog(id).to_dict("records")
     blocks = [
-        facts(
-            {
-                "Reference": source["reference"],
-                "Note": source["note"],
-                "SHA-256 of the transcript": tag("code", source["sha256"]),
-            }
-        ),
+        _summary(id, claims),
         heading("Tables"),
         bullets(joined([dataset_link(row["id"], row["title"]), f" ({row['table']})"]) for row in tables),
         *([heading("Figures, drawn again"), *FIGURES[id](run)] if id in FIGURES else []),
         *claim_sections(id, claims),
         heading("Errata"),
-        errata_table(archive.errata().query("source == @id")),
-        folded("The works that it credits, as the transcript spells them", bullets(works)),
+        paragraph("Changes to the transcript, and doubts. All are ", model_labelled(), "."),
+        errata_table(archive.errata(id)),
+        *_source(id),
     ]
     label = article_label(id)
-    return Page(f"articles/{id}.md", label, blocks, f"{label}: {source['subject']}", id=id)
-
-
-def _filtered(listing: Html, *choices: str) -> Html:
-    options = (tag("option", choice or "any", value=choice) for choice in ("", *choices))
-    controls = [tag("label", "Filter", tag("input", type="search")), tag("label", "Show", tag("select", *options))]
-    return tag("div", tag("form", *controls, tag("output"), class_="controls"), listing, class_="filtered")
+    return Page(f"articles/{id}.md", label, blocks, f"{label}: {archive.sources(id)['subject'].item()}", id=id)
 
 
 def _weighting() -> Page:
@@ -91,12 +124,12 @@ def _weighting() -> Page:
         paragraph(archive.describe(id)["note"]),
         paragraph(
             "See ",
-            dataset_link(id, "the table as printed"),
+            dataset_link(id, "its transcript"),
             ", or ",
             tag("a", "build a skeleton table", href="../methods.html"),
             " with it.",
         ),
-        _filtered(table(headings, rows, "sortable"), *archive.load(id)["meaning"].unique()),
+        filtered(table(headings, rows, "sortable"), *archive.load(id)["meaning"].unique()),
     ]
     return Page("articles/wertungsschema.md", "The Wertungsschema", blocks)
 
@@ -112,12 +145,12 @@ def pages(run: Run) -> Iterator[Page]:
         ]
         for id in article_ids()
     ]
-    listing = table(["Article", "Subject", "Its own figures reproduced", "Our limits met", "Errata"], rows)
+    listing = table(["Article", "Subject", "Its own figures reproduced", "Our limits met", "Errata"], rows, "articles")
     yield Page("articles/index.md", "Articles", [listing, heading("Bibliography"), bullets(sources["reference"])])
     yield from (_article(run, id, claims[claims["source"] == id]) for id in article_ids())
     introduction = paragraph(
-        "Every change to a transcript, and every doubt. All are model-labelled. Click a heading to sort."
+        "Every change to a transcript, and every doubt. All are ", model_labelled(), ". Click a heading to sort."
     )
-    everything = _filtered(errata_table(errata, "sortable"), "corrected", "suspect", "lost")
+    everything = filtered(errata_table(errata, "sortable"), "corrected", "suspect", "lost")
     yield Page("articles/errata.md", "All errata", [introduction, everything])
     yield _weighting()

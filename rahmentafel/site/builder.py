@@ -17,30 +17,37 @@ from mkdocs.plugins import BasePlugin
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page as MkDocsPage
 
-import rahmentafel.manual
 from rahmentafel.schemas import CheckError
 from rahmentafel.validation.charts.saving import vega_bundle
 from rahmentafel.validation.common.progress import Progress
 from rahmentafel.validation.models.base import Candidate
 
-from . import comparison, datasets, formulations, home, pairs, reference
+from . import comparison, datasets, formulations, home, pairs, published, reference
 from .folder import check_target, publish
 from .markup import Page
-from .navigation import FOR_CODE, MANUAL, menu, written
+from .navigation import FOR_CODE, MANUAL, MANUAL_FOLDER, menu, unplaced, written
 from .parallel_pages import pages_meanwhile
 from .run import Run
 
 _HERE = Path(__file__).parent
-_TABS = ("Data", "Steam tables", "Formulations", "Compare", "Articles")
+_TABS = ("Data", "Published data", "Steam tables", "Formulations", "Compare", "Articles")
 _SECTIONS = {
     "Home": home,
     "Data": datasets,
+    "Published data": published,
     "Formulations": formulations,
     "Compare": comparison,
     "Pairs": pairs,
     "Reference": reference,
 }
-"""Those that this process writes. `meanwhile` has the others."""
+"""Those that this process writes. `parallel_pages` has the others."""
+
+
+def _assets() -> list[Path]:
+    """The styles and scripts of every page, beginning with those that the others build on."""
+    return sorted(
+        (_HERE / "assets").iterdir(), key=lambda path: (path.name not in ("site.css", "charts.js"), path.name)
+    )
 
 
 class GeneratedPages(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
@@ -65,7 +72,9 @@ class GeneratedPages(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
         nav: list[Any] = [{"Home": "index.md"}]
         nav += [{name: menu(self._sections[name])} for name in _TABS]
         nav.append({"Check your code": [*written(FOR_CODE), *menu(self._sections["Libraries"])]})
-        manual = [{heading: written(names)} for heading, names in MANUAL.items()]
+        manual = [{heading: written(names)} for heading, names in (MANUAL | {"More": unplaced()}).items() if names]
+        config.extra_css = [f"assets/{path.name}" for path in _assets() if path.suffix == ".css"]
+        config.extra_javascript = [f"assets/{path.name}" for path in _assets() if path.suffix == ".js"]
         config.nav = [*nav, {"Manual": [*manual, {"API reference": menu(self._sections["Reference"])}]}]
         config.plugins["mkdocstrings"].config["handlers"]["python"]["paths"] = [self._sources.name]
         config.plugins["generated-pages"] = self
@@ -75,10 +84,12 @@ class GeneratedPages(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
 
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:
         contents: dict[str, str | bytes] = {"assets/vega.js": vega_bundle()}
-        contents |= {f"assets/{path.name}": path.read_text(encoding="utf-8") for path in (_HERE / "assets").iterdir()}
+        contents |= {f"assets/{path.name}": path.read_text(encoding="utf-8") for path in _assets()}
         for page in self._pages:
             contents |= {page.path: page.markdown, **page.attachments}
         for path, content in contents.items():
+            if manual_page := files.get_file_from_path(path):  # the generated page has taken in its text
+                files.remove(manual_page)
             files.append(File.generated(config, path, content=content))
         self._to_render = len(files.documentation_pages())
         return files
@@ -104,8 +115,7 @@ def build(
     logger.addHandler(handler)
     try:
         with tempfile.TemporaryDirectory() as scratch:
-            manual = Path(rahmentafel.manual.__file__).parent
-            config = load_config(str(_HERE / "theme.yml"), docs_dir=str(manual), site_dir=scratch)
+            config = load_config(str(_HERE / "theme.yml"), docs_dir=str(MANUAL_FOLDER), site_dir=scratch)
             plugin.install(config)
             config.plugins.on_startup(command="build", dirty=False)
             run_mkdocs(config)

@@ -8,7 +8,7 @@ from rahmentafel.validation import claims as recomputing
 
 from .markup import Html, frame_table, heading, joined, paragraph, table, tag
 
-BASES = {"article": "The article's own figures", "ours": "Its statements in words, held to limits that we chose"}
+BASES = {"article": "The article's own figures", "ours": "Its statements in words, tested with limits that we chose"}
 _SCORES = {
     "n": "n",
     "bias_percent": "Bias, %",

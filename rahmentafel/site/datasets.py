@@ -1,4 +1,4 @@
-"""A page for each dataset: the printed table, its coverage, its ranking, and how to get it."""
+"""A page for each dataset: its values, downloads and citation, then its transcript and its scores."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,112 +8,68 @@ import pandas as pd
 
 from rahmentafel import archive
 
-from .dataset_scores import score_sections
-from .markup import Html, Page, bullets, code, facts, folded, heading, joined, paragraph, table, tag, when
-from .run import (
-    Run,
-    article_ids,
-    article_label,
-    article_link,
-    cell_anchor,
-    dataset_label,
-    dataset_link,
-)
+from .dataset_scores import coverage_section, score_sections
+from .dataset_values import included_values
+from .markup import Html, Page, code, downloads, facts, folded, heading, joined, link, paragraph, table, when
+from .pool_pages import pool_page
+from .run import Run, article_ids, article_label, article_link, dataset_label, dataset_link
+from .transcripts import MARKS, check_summary, status_badge, transcript
 from .user_datasets import user_listing, user_page
 
-MARKS = {"corrected": "✎", "suspect": "?", "lost": "✕"}
+__all__ = ["pages", "status_badge"]
+
 _KINDS = ("Measured and evaluated values", "Values computed by equations", "Ratings, inventories and constants")
 
 
-def status_badge(status: str) -> Html:
-    return tag("span", f"{MARKS.get(status, '')} {status}".strip(), class_=f"key {status}")
+def _files(id: str) -> dict[str, tuple[str, str | bytes]]:
+    """The label and the content of each file to download, by its path."""
+    return {
+        f"datasets/{id}.csv": ("CSV in SI", archive.load(id).to_csv(index=False, float_format="%.15g")),
+        f"datasets/{id}.printed.csv": ("CSV in the printed units", archive.records(id).to_csv(index=False)),
+        f"datasets/{id}.parquet": ("Parquet, with the suspect and lost rows", archive.path(id).read_bytes()),
+        f"datasets/{id}.bib": ("BibTeX", archive.cite(id)),
+    }
 
 
-def _printed_table(id: str) -> list[Html]:
-    fields = archive.layout(id)
-    reasons = fields.dropna(subset="reason").drop_duplicates(["reason", "status"])
-    note_of = {(row["status"], row["reason"]): number for number, row in enumerate(reasons.to_dict("records"), 1)}
-    headings = fields.groupby("column")["heading"].first()
-    rows = []
-    for _, group in fields.groupby("row"):
-        cells = dict.fromkeys(headings.index, tag("td"))
-        for cell in group.to_dict("records"):
-            status, content = cell["status"], [cell["text"]]
-            if status != "ok":
-                number = note_of[status, cell["reason"]]
-                content = [tag("del", cell["text"]) if status == "lost" else cell["text"]]
-                content.append(tag("sup", tag("a", f"{MARKS[status]}{number}", href=f"#note-{number}")))
-            hint = f"Line {cell['line']}, field {cell['field']}" + when(
-                status == "corrected", f"; the transcript has {cell['printed']}"
-            )
-            kind = f"{status} number" if pd.notna(cell["value"]) or len(cell["text"]) < 8 else status
-            cells[cell["column"]] = tag(
-                "td", *content, id=cell_anchor(cell["line"], cell["field"]), class_=kind, title=hint
-            )
-        rows.append([tag("th", "/".join(map(str, group["line"].unique())), scope="row"), *cells.values()])
-    blocks = [table(["Line", *headings], rows, "printed")]
-    if note_of:
-        notes = []
-        for (status, reason), number in note_of.items():
-            marked = fields[(fields["status"] == status) & (fields["reason"] == reason)]
-            was = f"The transcript has {', '.join(marked['printed'])[:80]}. " if status == "corrected" else ""
-            notes.append(tag("li", status_badge(status), " ", was, reason, id=f"note-{number}"))
-        key = (
-            "Corrected cells show their new reading. Suspect and lost cells show the transcript's, and are not loaded "
-        )
-        blocks += [
-            paragraph(key, "by default. All of these judgements are model-labelled."),
-            tag("ol", *notes, class_="notes"),
-        ]
-    return blocks
-
-
-def _checks(about: dict[str, Any]) -> list[Html]:
-    checks = archive.checks().query("dataset == @about['printed_with']")
-    caught = about["mutants_caught"] / about["mutants"]
-    share = f"They would catch {caught:.0%} of all changes of one digit of a usable cell."
-    if checks.empty:
-        return [paragraph("The table has no redundancy of its own to check it by.")]
-    rows = [
-        [r["name"], tag("code", r["holds"]), r["slack"], r["why_slack"], r["instances"]]
-        for r in checks.fillna({"why_slack": ""}).to_dict("records")
-    ]
-    listing = table(["Check", "Holds", "Slack beyond rounding", "Why", "Places"], rows)
-    return [paragraph(f"The build runs {len(checks)} checks on this table. {share}"), folded("The checks", listing)]
+def _about_the_transcript(about: dict[str, Any]) -> list[Html]:
+    source = archive.sources(about["id"]).iloc[0]
+    siblings = archive.catalog().query("printed_with == @about['printed_with'] and id != @about['id']")["id"]
+    entries = {
+        "Source": joined([article_link(about["source"]), f", table {about['table']}. ", source["note"]]),
+        "Rows": ", ".join(f"{about[status]} {status}" for status in ("ok", *MARKS) if about[status]),
+        "Temperature scale": f"{source['temperature_scale']} ({source['scale_basis']})",
+        "Printed with": joined(map(dataset_link, siblings), ", "),
+    }
+    return [paragraph(about["note"]), facts(entries)]
 
 
 def _archived_page(run: Run, id: str, ranking: pd.DataFrame) -> Page:
-    about = archive.describe(id)
-    source = archive.sources().set_index("id").loc[about["source"]]
-    siblings = archive.catalog().query("printed_with == @about['printed_with'] and id != @id")["id"]
-    counts = ", ".join(f"{about[status]} {status}" for status in ("ok", *MARKS) if about[status])
-    files: dict[str, str | bytes] = {
-        f"datasets/{id}.csv": archive.load(id).to_csv(index=False, float_format="%.15g"),
-        f"datasets/{id}.printed.csv": archive.records(id).to_csv(index=False),
-        f"datasets/{id}.parquet": archive.path(id).read_bytes(),
-    }
-    labels = ("CSV in SI", "CSV in the printed units", "Parquet in SI, with the suspect and lost rows")
+    about, files = archive.describe(id), _files(id)
+    has_values, included = about["kind"] != "records", about["ok"] + about["corrected"]
+    left_out = f"; {about['rows'] - included} more are suspect or lost"
+    counted = f" {included} values are included{when(included < about['rows'], left_out)}."
     blocks = [
-        paragraph(tag("strong", about["title"], "."), " ", about["note"]),
-        facts(
-            {
-                "Source": joined([article_link(about["source"]), f", table {about['table']}"]),
-                "Rows": counts,
-                "Temperature scale": f"{source['temperature_scale']} ({source['scale_basis']})",
-                "Printed with": joined(map(dataset_link, siblings), ", "),
-            }
+        paragraph(
+            f"{about['title']}.{when(has_values, counted)} From table {about['table']} of {about['citation']} ",
+            link("See the transcript", "#the-transcript"),
+            ".",
         ),
-        heading("The table as printed"),
-        *_printed_table(id),
-        *_checks(about),
-        *(score_sections(run, id, ranking) if about["kind"] == "observations" else []),
-        heading("Load, download and cite"),
-        code(f'from rahmentafel import archive\ndata = archive.load("{id}")'),
-        bullets(tag("a", label, href=f"../{path}", download="") for label, path in zip(labels, files, strict=True)),
-        paragraph(source["reference"], " ", source["note"]),
-        code(archive.cite(id)),
+        downloads({path: label for path, (label, _) in files.items()}),
+        included_values(id, plotted=has_values, convertible=bool(about["units"])),
+        folded(
+            "Load it in Python, and cite it",
+            code(f'from rahmentafel import archive\ndata = archive.load("{id}")'),
+            code(archive.cite(id)),
+        ),
+        heading("The transcript"),
+        *_about_the_transcript(about),
+        *transcript(id),
+        *check_summary(about),
     ]
-    return Page(f"datasets/{id}.md", dataset_label(id), blocks, attachments=files, id=id)
+    if about["kind"] == "observations":
+        blocks += [*score_sections(run, id, ranking), *coverage_section(run, id)]
+    attachments = {path: content for path, (_, content) in files.items()}
+    return Page(f"datasets/{id}.md", dataset_label(id), blocks, attachments=attachments, id=id)
 
 
 def _kind(row: Any) -> str:
@@ -127,25 +83,31 @@ def _listing(datasets: pd.DataFrame) -> Html:
         [dataset_link(row["id"]), row["title"], article_label(row["source"]), row["ok"] + row["corrected"], row["rows"]]
         for row in datasets.to_dict("records")
     ]
-    return table(["Table", "What it holds", "Source", "Usable rows", "All rows"], rows, "listing")
+    return table(["Table", "What it holds", "Source", "Included rows", "All rows"], rows, "listing")
 
 
-def pages(run: Run) -> Iterator[Page]:
-    catalog, ranking = archive.catalog(), run.result.ranking("dataset")
-    catalog["group"] = [_kind(row) for row in catalog.to_dict("records")]
-    own = [id for id in run.observations["dataset"].unique() if id not in set(catalog["id"])]
+def _index(run: Run, catalog: pd.DataFrame) -> Page:
     blocks = [
         paragraph(
-            "The printed tables, each traced to the cell. For values from an equation, see the ",
-            tag("a", "steam tables", href="../steam-tables/index.html"),
+            "The tables of the archive. Each number keeps its line and field in the transcript. See also the ",
+            link("published data", "../published/index.html"),
+            " of others, and for values from an equation, the ",
+            link("steam tables", "../steam-tables/index.html"),
             ".",
         )
     ]
-    blocks += [heading("Your data"), user_listing(run, own)] if own else []
+    blocks += [heading("Your data"), user_listing(run)] if run.own_ids or run.own_pools else []
     for kind in _KINDS:
         blocks += [heading(kind), _listing(catalog[catalog["group"] == kind])]
-    yield Page("datasets/index.md", "Find a table", blocks)
-    yield from (user_page(run, id, ranking) for id in own)
+    return Page("datasets/index.md", "Find a table", blocks)
+
+
+def pages(run: Run) -> Iterator[Page]:
+    catalog, ranking = archive.catalog(), run.ranking
+    catalog["group"] = [_kind(row) for row in catalog.to_dict("records")]
+    yield _index(run, catalog)
+    yield from (user_page(run, id, ranking) for id in run.own_ids)
+    yield from (pool_page(run, pool) for pool in run.own_pools)
     for source, datasets in catalog.groupby("source", sort=False):
         for row in datasets.sort_values("group", key=lambda kinds: kinds.map(_KINDS.index), kind="stable").itertuples():
             group = (article_label(str(source)), str(row.group)) if source in article_ids() else ("Other sources",)

@@ -14,7 +14,7 @@ MANIFEST = ".rahmentafel-site"
 def check_target(out: Path) -> None:
     """Refuse a folder that holds something else than an earlier site."""
     if out.exists() and not out.is_dir():
-        raise InputError(f"{out} is a file. --out takes a folder.")
+        raise InputError(f"{out} is a file, but the site needs a folder.")
     if out.is_dir() and any(out.iterdir()) and not (out / MANIFEST).is_file():
         raise InputError(f"{out} is not empty, and was not made by 'rahmentafel site'. Choose a new or empty folder.")
     check_folder(out)

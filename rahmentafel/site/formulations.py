@@ -1,24 +1,45 @@
 """A page for each formulation."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from latex2mathml.converter import convert
 
 from rahmentafel import archive, props, validation
-from rahmentafel.schemas import FLUIDS, ZEROS
+from rahmentafel.schemas import FLUIDS, QUANTITIES, ZEROS
 from rahmentafel.validation.charts.style import formulation_label, quantity_name
 from rahmentafel.validation.checks.criteria import evidence_rows, readable_evidence
 from rahmentafel.validation.models.base import Candidate
 from rahmentafel.validation.models.formulation import FormulationCandidate
+from rahmentafel.validation.scoring.provenance import is_built_in
 from rahmentafel.validation.scoring.statistics import figure_text
 
+from . import charts
 from .articles import errata_table
-from .maps import deviation_maps
-from .markup import Html, Page, bullets, facts, folded, frame_table, heading, note, paragraph, table, tag
+from .maps import deviation_maps, trust_rows, uncertainty_map
+from .markup import (
+    Html,
+    Page,
+    bullets,
+    code,
+    facts,
+    folded,
+    frame_table,
+    heading,
+    link,
+    model_labelled,
+    note,
+    paragraph,
+    table,
+    tag,
+)
+from .pool_pages import pooled_scores
+from .published import shares_table
 from .run import Run, article_label, slug
 from .steam_tables import equations_of_state
 
 _VERDICTS = {"met": "✓ met", "not met": "✕ not met"}
+_UNCERTAINTY_MAPS = ("density", "enthalpy", "viscosity", "thermal_conductivity")
 
 
 def _identity(run: Run, formulation: props.Formulation) -> list[Html]:
@@ -33,9 +54,19 @@ def _identity(run: Run, formulation: props.Formulation) -> list[Html]:
         "Range": str(formulation.range),
         "Critical point": not base and f"{T:g} K, {p / 1e6:g} MPa, {rho:.4g} kg/m³",
         "Temperature scale": f"{formulation.temperature_scale} ({formulation.scale_basis})",
-        "Zero": not base and f"{ZEROS[formulation.zero]} ({formulation.zero_basis})",
+        "Reference state": not base and f"{ZEROS[formulation.zero]} ({formulation.zero_basis})",
     }
-    return [facts(about), *([bullets(formulation.notes)] if formulation.notes else [])]
+    notes = [bullets(formulation.notes)] if formulation.notes else []
+    bibtex = [folded("BibTeX", code(archive.cite(formulation.id)))] if formulation in props.FORMULATIONS else []
+    return [heading("Source, range and conventions"), facts(about), *notes, *bibtex]
+
+
+@cache
+def _tables_of_constants() -> dict[str, set[str]]:
+    """For each table without property values, the formulations whose constants it prints."""
+    return {
+        id: set(archive.load(id).get("formulation", ())) for id in archive.catalog().query("kind == 'records'")["id"]
+    }
 
 
 def _definition(formulation: props.Formulation) -> list[Html]:
@@ -48,8 +79,7 @@ def _definition(formulation: props.Formulation) -> list[Html]:
     if formulation.constants:
         items = (tag("li", tag("code", f"{name} = {value:.16g}")) for name, value in formulation.constants.items())
         blocks.append(folded(f"The {len(formulation.constants)} constants", tag("ul", *items, class_="constants")))
-    printed = [id for id in archive.catalog()["id"] if "-constants" in id or id.endswith("-coefficients")]
-    own = [id for id in printed if archive.load(id)["formulation"].eq(formulation.id).any()]
+    own = [id for id, used_by in _tables_of_constants().items() if formulation.id in used_by]
     if len(errata := archive.errata()[archive.errata()["dataset"].isin(own)]):
         blocks += [heading("Errata"), errata_table(errata)]
     return blocks
@@ -75,30 +105,90 @@ def _judgement(run: Run, candidate: Candidate) -> list[Html]:
 
 
 def _kind(candidate: Candidate) -> str:
-    if formulation_label(candidate.id) == candidate.id:
+    if not is_built_in(candidate.id):
         return "Your models"
     if "density" in candidate.quantities:
         return f"{FLUIDS[candidate.fluid].label}: equations of state"
     return f"{FLUIDS[candidate.fluid].label}: {quantity_name(candidate.quantities[0])}"
 
 
+def _opening(run: Run, candidate: Candidate, formulation: props.Formulation | None) -> list[Html]:
+    """What it is, and how far it lies from today's standard."""
+    fluid = FLUIDS[candidate.fluid]
+    gives = ", ".join(map(quantity_name, candidate.quantities))
+    text: list[object] = [f"Your model of {fluid.label}. It gives: {gives}."]
+    if formulation:
+        text = [f"{formulation.name}. It covers {formulation.range}."]
+    if formulation in equations_of_state(run):
+        text += [
+            " Browse its ",
+            link("steam tables and h-s diagram", f"../steam-tables/{slug(candidate.id)}.html"),
+            ".",
+        ]
+    if not (rows := trust_rows(run, candidate)):
+        return [paragraph(*text)]
+    standard = run.formulation_link(fluid.standard, with_its_id=False)
+    meaning = paragraph(
+        "Its mean deviation from today's standard, ",
+        standard,
+        ", and the share of each region in which that lies within the ",
+        link("standard's uncertainty", "../uncertainty.html"),
+        ":",
+    )
+    return [paragraph(*text), meaning, rows]
+
+
+def _stated_uncertainty(candidate: Candidate, formulation: props.Formulation) -> list[Html]:
+    """What its releases say of its uncertainty: as maps if it is the fluid's standard, and in words."""
+    statements = {name: formulation.uncertainty_statement(name) for name in formulation.quantities}
+    rows = [[QUANTITIES[name].label, str(statement)] for name, statement in statements.items() if statement]
+    if not rows:
+        return []
+    mapped = [
+        name for name in _UNCERTAINTY_MAPS if statements.get(name) and candidate.id == FLUIDS[candidate.fluid].standard
+    ]
+    return [
+        heading("Its stated uncertainty"),
+        paragraph(
+            "Our readings of the releases' figures are ",
+            model_labelled(),
+            ". See ",
+            link("uncertainty", "../uncertainty.html"),
+            ".",
+        ),
+        charts.side_by_side(*(uncertainty_map(candidate, name) for name in mapped)),
+        folded("What each figure means", table(["Quantity", "Statement"], rows, "listing")),
+    ]
+
+
+def _scores(run: Run, candidate: Candidate) -> list[Html]:
+    scores = run.scored[run.scored["formulation"] == candidate.id]
+    is_own = scores["dataset"].isin(run.own_ids)
+    blocks = [heading("Scores on your data"), run.score_table(scores[is_own], "dataset")] if is_own.any() else []
+    nothing = paragraph("The archive holds no value that it could be scored on.")
+    blocks += [
+        heading("Scores on the archive"),
+        nothing if is_own.all() else run.score_table(scores[~is_own], "dataset"),
+    ]
+    for title, pools in (
+        ("Scores on your datasets together", run.own_pools),
+        ("Scores on published data", run.published),
+    ):
+        if listing := pooled_scores(pools, candidate.id):
+            blocks += [heading(title), listing]
+    if shares := shares_table(run, run.published, only=candidate.id):
+        blocks += [heading("Published data within its uncertainty", 3), shares]
+    return blocks
+
+
 def _page(run: Run, candidate: Candidate) -> Page:
     formulation = candidate.formulation if isinstance(candidate, FormulationCandidate) else None
-    gives = ", ".join(map(quantity_name, candidate.quantities))
-    blocks = (
-        _identity(run, formulation)
-        if formulation
-        else [paragraph(f"Your model of {candidate.fluid}. It gives: {gives}.")]
-    )
-    if formulation in equations_of_state(run):
-        tables = tag("a", "steam tables and h-s diagram", href=f"../steam-tables/{slug(candidate.id)}.html")
-        blocks.append(paragraph("Browse its ", tables, "."))
+    blocks = _opening(run, candidate, formulation)
     if maps := deviation_maps(run, candidate):
         blocks += [heading("Deviation from today's standard"), *maps]
-    scores = run.scored[run.scored["formulation"] == candidate.id]
-    nothing = paragraph("No dataset here holds a value that it could be scored on.")
-    blocks += [heading("Scores"), run.score_table(scores, "dataset") if len(scores) else nothing]
-    blocks += [*_judgement(run, candidate), *(_definition(formulation) if formulation else [])]
+    blocks += _stated_uncertainty(candidate, formulation) if formulation else []
+    blocks += [*_scores(run, candidate), *_judgement(run, candidate)]
+    blocks += [*_identity(run, formulation), *_definition(formulation)] if formulation else []
     path, label = f"formulations/{slug(candidate.id)}.md", formulation_label(candidate.id)
     return Page(path, label, blocks, group=(_kind(candidate),), id=candidate.id if label != candidate.id else None)
 

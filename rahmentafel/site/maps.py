@@ -1,83 +1,85 @@
-"""How far each formulation lies from today's standard: a map on its page, and a table on the home page."""
+"""How far each formulation lies from today's standard, and whether that is within the standard's uncertainty."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
+from rahmentafel import validation
 from rahmentafel.schemas import FLUIDS, QUANTITIES
 from rahmentafel.validation.charts.deviations import deviation_unit, in_deviation_unit
 from rahmentafel.validation.charts.style import formulation_label, quantity_name
-from rahmentafel.validation.checks.comparison import comparison_summary, place_text, readable_comparison
+from rahmentafel.validation.checks.comparison import place_text, readable_comparison
 from rahmentafel.validation.models.base import Candidate
 from rahmentafel.validation.scoring.statistics import leading_figure, leading_kind
 from rahmentafel.validation.statespace.regions import REGIONS
 
 from . import charts
-from .markup import Html, group_heading, heading, table, tag
+from .map_cells import cell_layer, cell_text, closed_cells, map_specification
+from .markup import Html, group_heading, heading, table, tag, when
 from .run import Run, mapped_quantities, slug
 from .shading import shade, two_digits
 
 _REGIONS = REGIONS[:4]
-_BOUNDS = {"t": "temperature_low", "t2": "temperature_high", "p": "pressure_low", "p2": "pressure_high"}
-_OVERLAP: dict[str, Any] = {"xOffset": -0.4, "x2Offset": 0.4, "yOffset": 0.4, "y2Offset": -0.4}
-"""In pixels, to close the seams between cells."""
 _WHOLE, _NEAR = "the whole range", "near the critical point"
-
-
-def _summary(run: Run, candidate: Candidate, quantity: str) -> pd.DataFrame:
-    summary = comparison_summary(run.against_standard(candidate, quantity)).query("n > 0")
-    return summary.sort_values("region", key=lambda regions: regions.map(REGIONS.index))
-
-
-def _cells(grid: pd.DataFrame) -> pd.DataFrame:
-    grid = grid[grid["weight"] > 0]  # the states beside the dome have no cell
-    bounds = {name: charts.shown(grid[column], column.partition("_")[0]) for name, column in _BOUNDS.items()}
-    return pd.DataFrame(bounds).assign(d=in_deviation_unit(grid, "deviation", charts.SYSTEM)).dropna()
+_VERDICTS = {"within": "#9ccfa7", "outside": "#c4501c", "no_figure": "#b9bdc4"}
+_VERDICT_LABELS = ["within", "outside", "no figure stated"]
+_COLOURED_SHARE = 0.98
+"""The colours span this share of the deviations. The largest would make all the rest look alike."""
 
 
 def _view(cells: pd.DataFrame) -> dict[str, Any]:
-    """The limits of the axes and of the colours. The colours leave out the largest 2 %, which would drown the rest."""
-    reach = float(f"{max(cells['d'].abs().quantile(0.98), 1e-6):.1g}")
+    """The limits of the axes and of the colours."""
+    reach = float(f"{max(cells['d'].abs().quantile(_COLOURED_SHARE), 1e-6):.1g}")
     t, p = (charts.short_list([cells[low].min(), cells[high].max()]) for low, high in (("t", "t2"), ("p", "p2")))
     return {"t": t, "p": p, "d": [-reach, 0, reach]}
 
 
-def _map(candidate: Candidate, grid: pd.DataFrame, summary: pd.DataFrame, name: str) -> Html:
-    quantity = grid["quantity"].iloc[0]
-    near = grid["region"] == "near-critical"
-    parts = {_WHOLE: grid[~near], _NEAR: grid[near]}
-    views = {view: _view(_cells(part)) for view, part in parts.items() if (part["weight"] > 0).any()}
-    if not views:  # it has values only at the few states beside the dome, which have no cells
-        return Html("")
+def _views(cells: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    near = cells["region"] == "near-critical"
+    return {name: _view(part) for name, part in {_WHOLE: cells[~near], _NEAR: cells[near]}.items() if len(part)}
 
-    def limits(axis: str) -> alt.ExprRef:
-        return alt.ExprRef(f"views[view].{axis}")
 
-    title = f"Deviation, {deviation_unit(quantity, charts.SYSTEM)}"
-    colours = alt.Scale(domain=limits("d"), range=["#2166ac", "#e8e8e8", "#b2182b"], clamp=True, interpolate="lab")
-    legend = alt.Legend(direction="horizontal", gradientLength=220, format=".3~g")
-    as_csv = alt.CsvDataFormat(type="csv", parse=dict.fromkeys([*_BOUNDS, "d"], "number"))
-    text = _cells(grid).round({"t": 2, "t2": 2}).to_csv(index=False, float_format="%.5g", lineterminator="\n")
-    boxes = alt.Chart(alt.NamedData("cells", format=as_csv)).mark_rect(clip=True, **_OVERLAP)
-    boxes = boxes.encode(
-        x=charts.x_axis("t", charts.T_TITLE, domain=limits("t")),
-        y=charts.y_axis("p", charts.P_TITLE, log=True, domain=limits("p")),
-        x2="t2:Q",
-        y2="p2:Q",
-        color=alt.Color("d:Q", title=title, scale=colours, legend=legend),
-        tooltip=[alt.Tooltip("d:Q", title=title, format="+.3~g")],
-    )
-    rings = charts.named("largest").mark_point(clip=True, stroke="#111", opacity=1)
-    rings = rings.encode(
+def _deviation_colours(title: str) -> alt.Color:
+    """The ends of the legend say that larger deviations have the same colour."""
+    limits = alt.ExprRef("views[view].d")
+    scale = alt.Scale(domain=limits, range=["#2166ac", "#e8e8e8", "#b2182b"], clamp=True, interpolate="lab")
+    label = "(datum.value < 0 ? '≤ ' : datum.value > 0 ? '≥ +' : '') + format(datum.value, '.3~g')"
+    legend = alt.Legend(direction="horizontal", gradientLength=220, values=limits, labelExpr=label)
+    return alt.Color("d:Q", title=title, scale=scale, legend=legend)
+
+
+def _verdict_colours() -> alt.Color:
+    scale = alt.Scale(domain=list(range(len(_VERDICTS))), range=list(_VERDICTS.values()))
+    legend = alt.Legend(labelExpr=f"{_VERDICT_LABELS}[datum.value]", symbolType="square", columns=3)
+    return alt.Color("v:N", title="The standard's uncertainty", scale=scale, legend=legend)
+
+
+def _rings() -> alt.Chart:
+    rings: alt.Chart = charts.named("largest").mark_point(clip=True, stroke="#111", opacity=1)
+    return rings.encode(
         x="t:Q",
         y="p:Q",
         size=alt.value(alt.ExprRef("datum.region == region ? 420 : 70")),
         strokeWidth=alt.value(alt.ExprRef("datum.region == region ? 3.5 : 1.5")),
         tooltip=[alt.Tooltip("region:N", title="Largest found in")],
     )
+
+
+def _maps(candidate: Candidate, grid: pd.DataFrame, summary: pd.DataFrame, name: str) -> Html:
+    """The map of deviations, and beside it the same cells by the standard's uncertainty, if it states any."""
+    quantity = grid["quantity"].iloc[0]
+    verdicts = grid["uncertainty_verdict"].map({verdict: number for number, verdict in enumerate(_VERDICTS)})
+    cells = closed_cells(grid.assign(d=in_deviation_unit(grid, "deviation", charts.SYSTEM), v=verdicts), ["d", "v"])
+    if cells.empty:  # it has values only at the few states beside the dome, which have no cells
+        return Html("")
+    views, line = _views(cells), charts.saturation_line(candidate.fluid)
+    title = f"Deviation, {deviation_unit(quantity, charts.SYSTEM)}"
+    tooltip = [alt.Tooltip("d:Q", title=title, format="+.3~g")]
+    standard = formulation_label(FLUIDS[candidate.fluid].standard)
     largest = pd.DataFrame(
         {
             "t": charts.shown(summary["max_temperature"], "temperature"),
@@ -85,22 +87,20 @@ def _map(candidate: Candidate, grid: pd.DataFrame, summary: pd.DataFrame, name: 
             "region": summary["region"].tolist(),
         }
     )
-    standard = formulation_label(FLUIDS[candidate.fluid].standard)
-    choice = {"input": "select", "options": list(views), "name": "Show "}
-    spec = charts.specification(alt.layer(boxes, charts.boiling_layer(), rings))
-    spec["datasets"] |= {"cells": text}
-    spec |= {
-        "title": f"{QUANTITIES[quantity].label}: {formulation_label(candidate.id)} minus {standard}",
-        "usermeta": {"renderer": "canvas"},
-        "params": [
-            {"name": "views", "value": views},
-            {"name": "view", "value": next(iter(views)), "bind": choice},
-            {"name": "region", "value": ""},
-        ],
-    }
-    line = charts.saturation_line(candidate.fluid)
-    caption = "Rings mark the largest deviation found in each region. Blank states were not compared."
-    return tag("div", charts.embed(spec, caption, 340, largest=largest, saturation=line), id=name, class_="map")
+    layers = [cell_layer(_deviation_colours(title), tooltip, ["d", "v"]), charts.boiling_layer(), _rings()]
+    spec = map_specification(layers, f"{formulation_label(candidate.id)} minus {standard}", views)
+    spec["datasets"] |= {"cells": cell_text(cells)}
+    caption = (
+        "The colours end where the legend does, and larger deviations look the same. Rings mark the largest found in "
+        "each region. Blank states are out of range, or on the saturation line."
+    )
+    figures = [charts.embed(spec, caption, 340, largest=largest, saturation=line)]
+    if grid["uncertainty_verdict"].isin(["within", "outside"]).any():
+        layers[0] = cell_layer(_verdict_colours(), tooltip, ["d", "v"])
+        spec = map_specification(layers, f"Is that within the uncertainty of {standard}?", views, shares_data=True)
+        caption = "Outside means that the deviation exceeds the uncertainty that the standard's release states there."
+        figures.append(charts.embed(spec, caption, 340))
+    return tag("div", *figures, id=name, class_="map pair")
 
 
 def _regions(summary: pd.DataFrame, quantity: str, chart: str) -> Html:
@@ -116,44 +116,89 @@ def _regions(summary: pd.DataFrame, quantity: str, chart: str) -> Html:
 
 
 def deviation_maps(run: Run, candidate: Candidate) -> list[Html]:
-    """A map and a table for each quantity in which the candidate is held against today's standard."""
+    """Maps and a table for each quantity in which the candidate is compared with today's standard."""
     blocks = []
     for quantity in mapped_quantities(candidate):
-        grid = run.against_standard(candidate, quantity).query("outcome == 'scored'")
-        if len(grid):
-            summary, name = _summary(run, candidate, quantity), f"map-{quantity}"
-            blocks += [heading(QUANTITIES[quantity].label, 3), _map(candidate, grid, summary, name)]
+        grid = run.against_standard(candidate, quantity)
+        if (grid["outcome"] == "scored").any():
+            summary, name = run.by_region(candidate, quantity), f"map-{quantity}"
+            blocks += [heading(QUANTITIES[quantity].label, 3), _maps(candidate, grid, summary, name)]
             blocks.append(_regions(summary, quantity, name))
     return blocks
 
 
-def _trust_row(run: Run, candidate: Candidate, quantity: str) -> list[Html]:
+def uncertainty_map(standard: Candidate, quantity: str) -> Html:
+    """The uncertainty that a standard's release states, on the grid of the comparisons. Empty if it states none."""
+    grid = validation.compare(standard, standard, quantity, uncertainty=True)
+    cells = closed_cells(grid.assign(d=np.abs(in_deviation_unit(grid, "stated_uncertainty", charts.SYSTEM))), ["d"])
+    if cells.empty:
+        return Html("")
+    title = f"Uncertainty, {deviation_unit(quantity, charts.SYSTEM)}"
+    legend = alt.Legend(direction="horizontal", gradientLength=220, format=".2~g")
+    colours = alt.Color("d:Q", title=title, scale=alt.Scale(type="log", scheme="viridis", nice=False), legend=legend)
+    layers = [cell_layer(colours, [alt.Tooltip("d:Q", title=title, format=".2~g")], ["d"]), charts.boiling_layer()]
+    spec = map_specification(layers, QUANTITIES[quantity].label, _views(cells))
+    spec["datasets"] |= {"cells": cell_text(cells)}
+    caption = "Blank states have no stated figure, or are on the saturation line."
+    return charts.embed(spec, caption, 340, saturation=charts.saturation_line(standard.fluid))
+
+
+def _within(row: Any) -> str:
+    """How much of a region lies within the standard's uncertainty, and whether that is stated at all its states."""
+    if np.isnan(row["within_uncertainty"]):
+        return "no uncertainty stated"
+    stated = row["n_within_uncertainty"] + row["n_outside_uncertainty"]
+    # The states beside the dome have no area, so the share can be 1 although some of them lie outside.
+    share = min(row["within_uncertainty"], 0.99) if row["n_outside_uncertainty"] else 1.0
+    return f"{share:.0%} within uncertainty{when(stated < row['n'], f' (n = {stated})')}"
+
+
+def _trust_cells(run: Run, candidate: Candidate, quantity: str, root: str) -> list[Html]:
     grid = run.against_standard(candidate, quantity)
     failed = set(grid.loc[grid["outcome"] == "failed", "region"])
     cells = {name: tag("td", "failed" if name in failed else "out of range", class_="unscored") for name in _REGIONS}
-    for row in _summary(run, candidate, quantity).to_dict("records"):
+    for row in run.by_region(candidate, quantity).to_dict("records"):
         link = tag(
             "a",
             two_digits(leading_figure(row, "aad")),
+            tag("small", tag("strong", _within(row))),
             tag("small", f"largest found {two_digits(leading_figure(row, 'max'))}, n = {row['n']}"),
             tag("small", f"at {place_text(row['max_temperature'], row['max_pressure'])}"),
-            href=f"formulations/{slug(candidate.id)}.html#{quantity}-{row['region']}",
+            href=f"{root}formulations/{slug(candidate.id)}.html#{quantity}-{row['region']}",
         )
         percent = row["aad_percent"]
         if leading_kind(quantity) == "absolute":
             percent = 100 * row["aad_absolute"] / np.abs(grid.loc[grid["region"] == row["region"], "value"]).mean()
         cells[row["region"]] = tag("td", link, class_=shade(percent))
-    return [tag("th", run.formulation_link(candidate.id, ""), scope="row"), *cells.values()]
+    return list(cells.values())
 
 
-def trust_table(run: Run) -> Html:
+def _with_unit(quantity: str) -> str:
+    return f"{quantity_name(quantity)}, {deviation_unit(quantity, charts.SYSTEM)}"
+
+
+def _region_table(first: str, rows: list[list[Html]]) -> Html:
+    return table([first, *(region.capitalize() for region in _REGIONS)], rows, "matrix regions") if rows else Html("")
+
+
+def trust_table(run: Run, candidates: Sequence[Candidate]) -> Html:
     """The deviations region by region, grouped by fluid and quantity. Each cell leads to its place on the map."""
     rows: list[list[Html]] = []
     for name, fluid in FLUIDS.items():
         for quantity in QUANTITIES:
-            members = [c for c in run.candidates if c.fluid == name and quantity in mapped_quantities(c)]
-            if members:
-                what = f"{fluid.label}: {quantity_name(quantity)}, {deviation_unit(quantity, charts.SYSTEM)}"
-                rows.append([group_heading(f"{what}, against {formulation_label(fluid.standard)}", len(_REGIONS) + 1)])
-                rows += [_trust_row(run, candidate, quantity) for candidate in members]
-    return table(["Formulation", *(region.capitalize() for region in _REGIONS)], rows, "matrix regions")
+            members = [one for one in candidates if one.fluid == name and quantity in mapped_quantities(one)]
+            title = f"{fluid.label}: {_with_unit(quantity)}, against {formulation_label(fluid.standard)}"
+            rows += [[group_heading(title, len(_REGIONS) + 1)]] if members else []
+            for member in members:
+                label = tag("th", run.formulation_link(member.id, ""), scope="row")
+                rows.append([label, *_trust_cells(run, member, quantity, "")])
+    return _region_table("Formulation", rows)
+
+
+def trust_rows(run: Run, candidate: Candidate) -> Html:
+    """The rows of `trust_table` for one candidate, for the top of its page."""
+    rows = [
+        [tag("th", _with_unit(quantity), scope="row"), *_trust_cells(run, candidate, quantity, "../")]
+        for quantity in mapped_quantities(candidate)
+    ]
+    return _region_table("Quantity", rows)

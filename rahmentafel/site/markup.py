@@ -46,6 +46,21 @@ def with_id(label: str, id: str) -> Html:
     return escape(id) if label == id else joined([label, " ", tag("small", id, class_="beside")])
 
 
+def link(text: object, href: str) -> Html:
+    return tag("a", text, href=href)
+
+
+def model_labelled() -> Html:
+    """The term, with a link to its explanation."""
+    return link("model-labelled", "../glossary.html#model-labelled")
+
+
+def downloads(labels: Mapping[str, str]) -> Html:
+    """A row of links to files, which are given by their path from the root of the site."""
+    links = (tag("a", label, href=f"../{path}", download="") for path, label in labels.items())
+    return tag("p", "Download: ", joined(links, " "), class_="downloads")
+
+
 def note(*children: object) -> Html:
     return tag("p", *children, class_="note")
 
@@ -93,16 +108,33 @@ def _cell(value: Any) -> Html:
     return tag("td", value, class_="number" if numeric else None)
 
 
-def table(headings: Sequence[object], rows: Iterable[Sequence[object]], kind: str = "") -> Html:
-    """A table that scrolls sideways where it is too wide."""
+def _labelled(cell: Html, heading: object) -> Html:
+    """A number with its heading as an attribute, which a narrow screen shows in place of the table's head."""
+    start = '<td class="number"'
+    return Html(f'{start} data-label="{escape(heading)}"{cell[len(start) :]}') if cell.startswith(start) else cell
+
+
+def table(headings: Sequence[object], rows: Iterable[Sequence[object]], kind: str = "", *, tall: bool = False) -> Html:
+    """A table that scrolls sideways where it is too wide, and if ``tall`` also downwards, under a fixed head.
+
+    On a narrow screen, the rows of the kind ``listing`` become blocks.
+    """
     cells = [list(map(_cell, row)) for row in rows]
-    first = dict(enumerate(cells[0])) if cells else {}
-    kinds = ("number" if first.get(i, "").startswith('<td class="number"') else None for i in range(len(headings)))
-    head = tag(
-        "thead", tag("tr", *(tag("th", text, scope="col", class_=k) for text, k in zip(headings, kinds, strict=True)))
-    )
-    body = tag("tbody", *(tag("tr", *row) for row in cells))
-    return tag("div", tag("table", head, body, class_=f"data {kind}".strip()), class_="scroll", tabindex=0)
+    first = next((row for row in cells if len(row) == len(headings)), [])
+    numeric = {number for number, cell in enumerate(first) if cell.startswith('<td class="number"')}
+    if "listing" in kind.split():
+        cells = [list(map(_labelled, row, headings)) for row in cells]
+    head = (tag("th", text, scope="col", class_="number" if i in numeric else None) for i, text in enumerate(headings))
+    parts = tag("thead", tag("tr", *head)), tag("tbody", *(tag("tr", *row) for row in cells))
+    whole = tag("table", *parts, class_=f"data {kind}".strip())
+    return tag("div", whole, class_="scroll tall" if tall else "scroll", tabindex=0)
+
+
+def filtered(listing: Html, *choices: str) -> Html:
+    """A table with a search box, and a choice among the texts of its elements of the class ``key``."""
+    options = (tag("option", choice or "any", value=choice) for choice in ("", *choices))
+    controls = [tag("label", "Filter", tag("input", type="search")), tag("label", "Show", tag("select", *options))]
+    return tag("div", tag("form", *controls, tag("output"), class_="controls"), listing, class_="filtered")
 
 
 def group_heading(title: str, columns: int) -> Html:

@@ -1,19 +1,25 @@
 """The tabs of the site, and the order of the manual."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
+
+import rahmentafel.manual
 
 from .markup import Page, escape
 
+MANUAL_FOLDER = Path(rahmentafel.manual.__file__).parent
 MANUAL = {
-    "Start here": ("getting-started", "limits"),
-    "Data and formulations": ("loading-data", "formulations", "sheets-and-tables", "plots", "methods"),
-    "Your measurements": ("your-measurements", "collections"),
+    "Start here": ("getting-started", "glossary", "limits"),
+    "Data and formulations": ("loading-data", "published-data", "formulations", "uncertainty"),
+    "Calculations": ("sheets-and-tables", "heat-balance", "plots", "methods"),
+    "Your measurements": ("your-measurements", "table-spec", "which-formulation", "collections"),
     "Evidence": ("scoring", "findings", "archive", "claims", "performance"),
     "The project": ("data-format", "contributing"),
 }
-FOR_CODE = ("your-model", "conformance", "baselines")
+FOR_CODE = ("your-model", "conformance", "baselines", "conformance-trial")
 """The pages of the manual that stand in the tab for those who check their code."""
+_IN_GENERATED_PAGES = ("libraries",)
 
 
 def menu(pages: Iterable[Page]) -> list[Any]:
@@ -29,6 +35,15 @@ def menu(pages: Iterable[Page]) -> list[Any]:
     return top
 
 
+def _manual_pages() -> set[str]:
+    return {path.stem for path in MANUAL_FOLDER.glob("*.md")}
+
+
 def written(names: Iterable[str]) -> list[str]:
-    """Entries for pages of the manual."""
-    return [f"{name}.md" for name in names]
+    """Entries for those of the pages that the manual has."""
+    return [f"{name}.md" for name in names if name in _manual_pages()]
+
+
+def unplaced() -> list[str]:
+    """The pages of the manual that are in no list above. The site shows them last, and a test reports them."""
+    return sorted(_manual_pages().difference(FOR_CODE, _IN_GENERATED_PAGES, *MANUAL.values()))

@@ -5,26 +5,32 @@ from functools import cache
 from typing import Any
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from rahmentafel.schemas.text import plain
 from rahmentafel.validation.charts import deviations
 from rahmentafel.validation.charts.style import SERIES_COLOURS, SHAPES, formulation_label, quantity_name, rows
+from rahmentafel.validation.collections import may_redistribute
 from rahmentafel.validation.scoring.statistics import breakdown, readable
 from rahmentafel.validation.statespace.regions import phases
 
 from . import charts
 from .markup import Html, Page, facts, frame_table, heading, json_block, paragraph, tag, when
-from .run import Run, cell_anchor, dataset_label, dataset_link, pair_path, slug
+from .run import MOST_POINTS, Run, cell_anchor, dataset_label, dataset_link, pair_path, slug
 
 _TOOLTIP = {
     "formulation": "Formulation",
-    "printed": "Printed",
+    "printed": "Value",
     "origin": "Origin",
     "place": "Place",
     "state": "State",
     "reading": "Deviation",
 }
+_PRESSURES = ("pressure", "vapour_pressure")
+_ON_THE_LINE = ("vapour_pressure", "latent_heat", "surface_tension")
+_DEVIATION_DIGITS = 3
+"""As many as a tooltip shows."""
 
 
 def pressures(observations: pd.DataFrame) -> Any:
@@ -32,32 +38,48 @@ def pressures(observations: pd.DataFrame) -> Any:
     return charts.shown(deviations.state_pressures(observations), "pressure")
 
 
+def _state_texts(t: Any, p: Any) -> list[str]:
+    return [f"{celsius:.6g} °C" + when(bar > 0, f", {bar:.5g} bar") for celsius, bar in zip(t, p, strict=True)]
+
+
+def _shown_pressures(observations: pd.DataFrame) -> Any:
+    """As `pressures`, but NaN where the pressure is itself a value that its licence does not let us pass on."""
+    is_withheld = ~may_redistribute(observations) & observations["quantity"].isin(_PRESSURES).to_numpy()
+    return np.where(is_withheld, np.nan, pressures(observations))
+
+
 def describe_points(observations: pd.DataFrame) -> pd.DataFrame:
-    """Coordinates, tooltip texts and the link to the printed cell."""
+    """Coordinates, tooltip texts and the link to the cell. No value is given that may not be passed on."""
     records = observations.fillna({"printed": "", "printed_unit": "", "source": "", "table": ""}).to_dict("records")
-    t, p = charts.shown(observations["temperature"], "temperature"), pressures(observations)
+    t, p = charts.shown(observations["temperature"], "temperature"), _shown_pressures(observations)
+    printed = [
+        f"{r['printed']} {r['printed_unit']}" + when(r["status"] == "corrected", " (see erratum)") for r in records
+    ]
     return pd.DataFrame(
         {
             "t": t,
             "p": p,
             "origin": observations["origin"].tolist(),
-            "printed": [
-                f"{r['printed']} {r['printed_unit']}" + when(r["status"] == "corrected", " (see erratum)")
-                for r in records
-            ],
+            "printed": np.where(may_redistribute(observations), printed, "not shown").tolist(),
             "place": [f"{r['source']}, table {r['table']}, line {r['line']}, field {r['field']}" for r in records],
-            "state": [f"{a:.6g} °C" + (f", {b:.5g} bar" if b > 0 else "") for a, b in zip(t, p, strict=True)],
+            "state": _state_texts(t, p),
             "link": [f"../datasets/{slug(r['dataset'])}.html#{cell_anchor(r['line'], r['field'])}" for r in records],
         }
     )
 
 
-def placed_points(observations: pd.DataFrame) -> pd.DataFrame:
-    """`describe_points` for one fluid, with a rough pressure for values that are given by their boiling point alone."""
-    points = describe_points(observations)
-    on_line = (observations["boundary"] == "saturation").to_numpy() & points["p"].isna()
+def plane_coordinates(observations: pd.DataFrame) -> pd.DataFrame:
+    """``t`` and ``p`` for one fluid, with a rough pressure for values that are given by their boiling point alone."""
+    p = _shown_pressures(observations)
+    on_line = (observations["boundary"] == "saturation") | observations["quantity"].isin(_ON_THE_LINE)
     boiling = charts.boiling_pressure(observations["fluid"].iloc[0], observations["temperature"])
-    return points.assign(p=points["p"].mask(on_line, boiling))
+    t = charts.shown(observations["temperature"], "temperature")
+    return pd.DataFrame({"t": t, "p": np.where(on_line.to_numpy() & np.isnan(p), boiling, p)})
+
+
+def placed_points(observations: pd.DataFrame) -> pd.DataFrame:
+    """`describe_points`, at the `plane_coordinates`."""
+    return describe_points(observations).assign(p=plane_coordinates(observations)["p"])
 
 
 def tooltips(*fields: str) -> list[alt.Tooltip]:
@@ -88,35 +110,39 @@ def _template(axis: str, log: bool, alone: bool) -> dict[str, Any]:
     return charts.specification(panel)
 
 
-def deviation_charts(run: Run, residuals: pd.DataFrame, axes: str = "tp", chosen: str | None = None) -> Html:
-    """Deviations of one dataset and quantity, with a box to tick for each formulation. At first all, or ``chosen``."""
-    drawn = residuals[(residuals["outcome"] == "scored") & residuals["point"].isin(run.shown.index)]
-    if drawn.empty:
-        return paragraph("No scored point is in the sample that is drawn.")
-    quantity, data = drawn["quantity"].iloc[0], drawn.drop_duplicates("point")
-    points = describe_points(data).assign(phase=phases(data).to_numpy(), kind=deviations.few_origins(data["origin"]))
+def _series(run: Run, drawn: pd.DataFrame, points: "pd.Series[int]") -> list[dict[str, Any]]:
+    """For each formulation, its deviations and error bars in the order of the ``points``."""
     sizes = drawn[["formulation", "point"]].assign(
         deviations=deviations.in_deviation_unit(drawn, "deviation", charts.SYSTEM),
         bars=deviations.error_bars(drawn, charts.SYSTEM),
     )
-    formulations = []
+    series = []
     for id, part in sizes.groupby("formulation", sort=False):
-        aligned = part.set_index("point").reindex(data["point"])
-        formulations.append(
-            run.series(str(id)) | {key: charts.short_list(aligned[key]) for key in ("deviations", "bars")}
-        )
+        aligned = part.set_index("point").reindex(points)
+        lists = {key: charts.short_list(aligned[key], _DEVIATION_DIGITS) for key in ("deviations", "bars")}
+        series.append(run.series(str(id)) | lists)
+    return series
+
+
+def _figures(run: Run, drawn: pd.DataFrame, axes: str, chosen: str | None, *, pooled: bool, remark: str) -> Html:
+    """The charts of scored residuals. Points of a pool have no cell to link to, and may lie far from all others."""
+    quantity, data = drawn["quantity"].iloc[0], drawn.drop_duplicates("point")
+    points = describe_points(data).assign(phase=phases(data).to_numpy(), kind=deviations.few_origins(data["origin"]))
+    formulations = _series(run, drawn, data["point"])
+    ids = [formulation["id"] for formulation in formulations]
     kinds, present = map(plain, points["kind"].unique()), points["phase"].unique().tolist()
-    unit = deviations.deviation_unit(quantity, charts.SYSTEM)
     spread = deviations.axes_of(points)
     panels = [(axis, log) for axis, log in spread if axis in axes] or spread[:1]
+    has_bars = any(any(formulation["bars"]) for formulation in formulations)
     content = {
-        "points": rows(points),
+        "points": rows(points.drop(columns="link") if pooled else points),
         "formulations": formulations,
-        "chosen": [chosen] if chosen else [formulation["id"] for formulation in formulations],
+        "chosen": [chosen] if chosen in ids else ids,
         "origins": [{"label": kind, "colour": colour} for kind, colour in zip(kinds, SERIES_COLOURS, strict=False)],
-        "unit": unit,
+        "unit": deviations.deviation_unit(quantity, charts.SYSTEM),
+        "pooled": pooled,
         "key": {
-            "alone": "; ".join(deviations.key(present, barred=bool(sizes["bars"].notna().any()))),
+            "alone": "; ".join(deviations.key(present, barred=has_bars)),
             "several": "; ".join(deviations.key(present, barred=False)),
         },
         "templates": {
@@ -125,39 +151,56 @@ def deviation_charts(run: Run, residuals: pd.DataFrame, axes: str = "tp", chosen
         },
     }
     captions = [
-        f"Deviation of {quantity_name(quantity)} against {deviations.AXES[axis]}. A point links to its printed cell."
-        for axis, _ in panels
+        f"Deviation of {quantity_name(quantity)} against {deviations.AXES[axis]}. {remark}" for axis, _ in panels
     ]
-    controls = tag("form", charts.formulation_boxes(), class_="controls")
+    far_points = tag("label", tag("input", type="checkbox", name="far"), "Show the far points too", class_="switch")
+    controls = tag("form", charts.formulation_boxes(), far_points if pooled else "", class_="controls")
     figures = charts.side_by_side(*map(charts.blank_figure, captions))
     return tag("div", controls, figures, json_block(content), class_="deviations")
+
+
+def deviation_charts(run: Run, residuals: pd.DataFrame, axes: str = "tp", chosen: str | None = None) -> Html:
+    """Deviations of one dataset and quantity, with a box to tick for each formulation. At first all, or ``chosen``."""
+    drawn = residuals[(residuals["outcome"] == "scored") & residuals["point"].isin(run.shown.index)]
+    if drawn.empty:
+        return paragraph("No scored point is in the sample that is drawn.")
+    return _figures(run, drawn, axes, chosen, pooled=False, remark="A point links to its cell.")
+
+
+def pooled_deviation_charts(run: Run, residuals: pd.DataFrame, chosen: str) -> Html:
+    """As `deviation_charts`, for one quantity of a pool."""
+    scored = residuals[residuals["outcome"] == "scored"]
+    points = scored["point"].drop_duplicates()
+    sample = points.sample(min(len(points), MOST_POINTS), random_state=0)
+    remark = when(len(sample) < len(points), f"A random sample of {len(sample):,} of the {len(points):,} points.")
+    return _figures(run, scored[scored["point"].isin(sample)], "tp", chosen, pooled=True, remark=remark)
+
+
+def _page(run: Run, row: Any, of_all: pd.DataFrame) -> Page:
+    residuals = of_all[of_all["formulation"] == row["formulation"]]
+    blocks = [
+        frame_table(readable(pd.DataFrame([row]), ["quantity"])),
+        deviation_charts(run, of_all, "tp", row["formulation"]),
+    ]
+    if not residuals["point"].isin(run.shown.index).all():
+        blocks.append(paragraph("The charts show a random sample; the statistics cover every point."))
+    about = {
+        "Formulation": run.formulation_link(row["formulation"]),
+        "Dataset": dataset_link(row["dataset"]),
+        "Values are": ", ".join(residuals["evidence"].unique()),
+        "Converted first": row["applied"] or "nothing",
+        "Not independent": when(row["fitted"], "the formulation was fitted to this data, or computed it"),
+    }
+    blocks.append(facts(about))
+    for key in ("region", "origin"):
+        parts = readable(breakdown(residuals, [key, "quantity"]).head(100), [key])
+        blocks += [heading(f"By {key}"), frame_table(parts)]
+    blocks.append(paragraph(tag("a", "How scores are computed", href="../scoring.html")))
+    pair = f"{formulation_label(row['formulation'])} against “{dataset_label(row['dataset'])}”"
+    return Page(f"{pair_path(row)}.md", f"{pair}: {quantity_name(row['quantity'])}", blocks, wide=True)
 
 
 def pages(run: Run) -> Iterator[Page]:
     groups = run.result.residuals.groupby(["dataset", "quantity"], sort=False)
     for row in run.scored.to_dict("records"):
-        of_all = groups.get_group((row["dataset"], row["quantity"]))
-        residuals = of_all[of_all["formulation"] == row["formulation"]]
-        evidence = ", ".join(residuals["evidence"].unique())
-        blocks = [
-            facts(
-                {
-                    "Formulation": run.formulation_link(row["formulation"]),
-                    "Dataset": dataset_link(row["dataset"]),
-                    "Values are": evidence,
-                    "Applied first": row["applied"] or "nothing",
-                    "Not independent": when(row["fitted"], "the formulation was fitted to this data, or computed it"),
-                }
-            ),
-            frame_table(readable(pd.DataFrame([row]), ["quantity"])),
-            deviation_charts(run, of_all, chosen=row["formulation"]),
-        ]
-        if not residuals["point"].isin(run.shown.index).all():
-            blocks.append(paragraph("The charts show a random sample; the statistics cover every point."))
-        for key in ("region", "origin"):
-            parts = readable(breakdown(residuals, [key, "quantity"]).head(100), [key])
-            blocks += [heading(f"By {key}"), frame_table(parts)]
-        blocks.append(paragraph(tag("a", "How scores are computed", href="../scoring.html")))
-        pair = f"{formulation_label(row['formulation'])} against “{dataset_label(row['dataset'])}”"
-        title = f"{pair}: {quantity_name(row['quantity'])}"
-        yield Page(f"{pair_path(row)}.md", title, blocks, wide=True)
+        yield _page(run, row, groups.get_group((row["dataset"], row["quantity"])))

@@ -1,6 +1,6 @@
-"""Writes the pages that depend on no score in a second process, while the first writes the others.
+"""Writes the pages that depend on no score in further processes, while the first writes the others.
 
-It is a plain subprocess: `multiprocessing` would run the script of a user who calls `build_site` a second time.
+They are plain subprocesses: `multiprocessing` would run the script of a user who calls `build_site` a second time.
 """
 
 import os
@@ -10,7 +10,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -23,25 +23,24 @@ from .markup import Page
 from .run import Run
 
 SECTIONS = {"Steam tables": steam_tables, "Articles": articles, "Libraries": libraries}
+_SHARES = (("Libraries",), ("Steam tables", "Articles"))
+"""The sections of each process. With the first process, these three take about equally long."""
 
 
 @contextmanager
-def pages_meanwhile(run: Run) -> Iterator[Callable[[], dict[str, list[Page]]]]:
-    """Start the process, and yield a function that waits for the pages of each section."""
-    ids = {candidate.id for candidate in run.candidates}
-    built_in = [formulation.id for formulation in props.FORMULATIONS if formulation.id in ids]
+def _process(sections: tuple[str, ...], ids: list[str]) -> Iterator[Callable[[], dict[str, list[Page]]]]:
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+", errors="replace") as log:
         target = Path(scratch) / "pages.pickle"
-        command = [sys.executable, "-P", "-m", __name__, str(target), *built_in]
+        command = [sys.executable, "-P", "-m", __name__, str(target), *sections, *ids]
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
 
         def wait() -> dict[str, list[Page]]:
             if process.wait():
                 log.seek(0)
                 cause = (log.read().strip().splitlines() or [f"exit status {process.returncode}"])[-1]
-                raise CheckError(f"The pages of steam tables, articles and libraries could not be written: {cause}")
-            sections: dict[str, list[Page]] = pickle.loads(target.read_bytes())
-            return sections
+                raise CheckError(f"The pages of {' and '.join(sections).lower()} could not be written: {cause}")
+            pages: dict[str, list[Page]] = pickle.loads(target.read_bytes())
+            return pages
 
         try:
             yield wait
@@ -50,16 +49,29 @@ def pages_meanwhile(run: Run) -> Iterator[Callable[[], dict[str, list[Page]]]]:
             process.communicate()
 
 
+@contextmanager
+def pages_meanwhile(run: Run) -> Iterator[Callable[[], dict[str, list[Page]]]]:
+    """Start the processes, and yield a function that waits for the pages of each section."""
+    ids = {candidate.id for candidate in run.candidates}
+    built_in = [formulation.id for formulation in props.FORMULATIONS if formulation.id in ids]
+    with ExitStack() as stack:
+        waits = [stack.enter_context(_process(sections, built_in)) for sections in _SHARES]
+        yield lambda: {section: pages for wait in waits for section, pages in wait().items()}
+
+
 def _end_with_the_parent() -> None:
     """Our standard input closes when the parent ends, even if that is killed."""
     os.read(sys.stdin.fileno(), 1)
     os._exit(1)
 
 
-def _write(target: str, *ids: str) -> None:
+def _write(target: str, *names: str) -> None:
+    """The names are those of formulations, and of the sections to write. Without any section, all are written."""
+    sections = [name for name in SECTIONS if name in names] or list(SECTIONS)
     nothing = pd.DataFrame()
-    run = Run([validation.as_candidate(id) for id in ids], nothing, validation.Result(nothing, nothing))
-    Path(target).write_bytes(pickle.dumps({name: list(module.pages(run)) for name, module in SECTIONS.items()}))
+    candidates = [validation.as_candidate(name) for name in names if name not in SECTIONS]
+    run = Run(candidates, nothing, validation.Result(nothing, nothing))
+    Path(target).write_bytes(pickle.dumps({name: list(SECTIONS[name].pages(run)) for name in sections}))
 
 
 if __name__ == "__main__":

@@ -16,8 +16,10 @@ from rahmentafel.validation.common.progress import Progress
 from rahmentafel.validation.models.base import Candidate
 from rahmentafel.validation.scoring.scores import gather, score_all
 from rahmentafel.validation.scoring.statistics import readable
+from rahmentafel.validation.statespace.regions import REGIONS
 
 from .markup import Html, frame_table, joined, note, tag, when, with_id
+from .pools import Pool, pool_names, split
 
 MOST_POINTS = 2500
 """Of one dataset on a page. The statistics always cover all."""
@@ -35,6 +37,16 @@ def slug(name: str) -> str:
 
 def pair_path(row: Any) -> str:
     return f"pairs/{slug(row['formulation'])}--{slug(row['dataset'])}--{row['quantity']}"
+
+
+def pool_path(pool: Pool) -> str:
+    if pool.source:
+        return f"published/{slug(f'{pool.source}-{pool.fluid}')}"
+    return f"datasets/all--{pool.fluid}"  # no id's slug has two hyphens in a row
+
+
+def pool_link(pool: Pool, text: str = "", anchor: str = "", root: str = "../") -> Html:
+    return tag("a", text or pool.name, href=f"{root}{pool_path(pool)}.html{anchor and '#' + anchor}")
 
 
 def cell_anchor(line: object, field: object) -> str:
@@ -76,7 +88,7 @@ def article_ids() -> list[str]:
 
 
 def mapped_quantities(candidate: Candidate) -> list[str]:
-    """The quantities in which a candidate is held against today's standard."""
+    """The quantities in which a candidate is compared with today's standard."""
     if candidate.id == FLUIDS[candidate.fluid].standard:
         return []
     main = [name for name in _MAPPED if name in candidate.quantities]
@@ -85,7 +97,7 @@ def mapped_quantities(candidate: Candidate) -> list[str]:
 
 @dataclass(frozen=True)
 class Run:
-    """Candidates, observations and their scores."""
+    """Candidates, observations and their scores. The datasets that are shown in ``pools`` are kept apart from them."""
 
     candidates: Sequence[Candidate]
     observations: pd.DataFrame
@@ -93,14 +105,36 @@ class Run:
     _comparisons: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict)
     descriptions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """What a collection says of each of its datasets."""
+    pools: Sequence[Pool] = ()
 
     @staticmethod
     def of(
         candidates: Sequence[Candidate] | None, data: Sequence[pd.DataFrame], progress: Progress | None = None
     ) -> "Run":
         chosen = candidates or [validation.as_candidate(formulation) for formulation in props.FORMULATIONS]
-        observations = gather(data)
-        return Run(chosen, observations, score_all(chosen, observations, progress))
+        everything = gather(data)
+        names = pool_names(everything)
+        apart, pooled = everything[names.isna()].reset_index(drop=True), everything[names.notna()]
+        result = score_all(chosen, apart, progress)
+        pools = split(pooled, names, score_all(chosen, pooled, progress)) if len(pooled) else []
+        return Run(chosen, apart, result, pools=pools)
+
+    @cached_property
+    def own_ids(self) -> list[str]:
+        """The user's datasets that have pages of their own."""
+        return [id for id in self.observations["dataset"].unique() if id not in _dataset_labels()]
+
+    @property
+    def own_pools(self) -> list[Pool]:
+        return [pool for pool in self.pools if not pool.source]
+
+    @property
+    def published(self) -> list[Pool]:
+        return [pool for pool in self.pools if pool.source]
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        return self.result.ranking("dataset")
 
     @cached_property
     def scored(self) -> pd.DataFrame:
@@ -122,15 +156,24 @@ class Run:
             self._comparisons[key] = validation.compare(candidate, FLUIDS[candidate.fluid].standard, quantity)
         return self._comparisons[key]
 
+    def by_region(self, candidate: Candidate, quantity: str) -> pd.DataFrame:
+        """The summary of `against_standard`, for the regions in which anything was compared."""
+        key = (candidate.id, f"{quantity} by region")
+        if key not in self._comparisons:
+            summary = validation.comparison_summary(self.against_standard(candidate, quantity)).query("n > 0")
+            self._comparisons[key] = summary.sort_values("region", key=lambda regions: regions.map(REGIONS.index))
+        return self._comparisons[key]
+
     def series(self, id: str) -> dict[str, Any]:
         """A formulation as the page's scripts know it."""
         return {"id": id, "label": formulation_label(id), "colour": self.colours[id]}
 
-    def formulation_link(self, id: str, root: str = "../") -> Html:
+    def formulation_link(self, id: str, root: str = "../", *, with_its_id: bool = True) -> Html:
         swatch = tag("span", class_="swatch", style=f"background:{self.colours[id]}")
         known = any(candidate.id == id for candidate in self.candidates)
-        name = joined([swatch, with_id(formulation_label(id), id)])
-        return tag("a", name, href=f"{root}formulations/{slug(id)}.html", class_="name") if known else name
+        name = joined([swatch, with_id(formulation_label(id), id) if with_its_id else formulation_label(id)])
+        href, kind = f"{root}formulations/{slug(id)}.html", "name" if with_its_id else None
+        return tag("a", name, href=href, class_=kind) if known else name
 
     def score_table(self, scores: pd.DataFrame, by: str) -> Html:
         """Scored pairs, each labelled by its ``formulation`` or its ``dataset``, and linked to its page."""
@@ -142,4 +185,7 @@ class Run:
             [tag("a", quantity_name(row["quantity"]), href=f"../{pair_path(row)}.html") for row in rows], dtype=object
         )
         star = when(scores["fitted"].any(), " * Fitted to this data, or computed it.")
-        return joined([frame_table(text), note("The quantity links to the deviation charts.", star)], "\n")
+        return joined(
+            [frame_table(text), note("AAD is the mean absolute deviation. The quantity links to the charts.", star)],
+            "\n",
+        )

@@ -15,11 +15,12 @@ from rahmentafel.validation.charts.style import formulation_label
 from rahmentafel.validation.charts.window import HEIGHT, WIDTH
 
 from . import charts
-from .markup import Html, Page, bullets, heading, json_block, note, paragraph, select, tag, with_id
+from .markup import Html, Page, bullets, heading, json_block, note, paragraph, select, tag, when, with_id
 from .run import Run, slug
 
 _GRID_QUANTITIES = ("specific_volume", "enthalpy", "entropy", "cp")
 _ISOBARS = (0.1, 0.5, 1, 2, 5, 10, 20, 40, 60, 80, 100, 150, 200, 250, 300, 400, 500, 750, 1000)
+_INDUSTRIAL_STANDARDS = {"water": ("iapws-if97",)}
 _SYSTEMS = sorted(UNIT_SYSTEMS, key=lambda name: name != "engineering")
 
 
@@ -52,36 +53,45 @@ def _tables(formulation: props.Formulation, units: str, minus: str | None) -> di
     return tables | dict(zip(_GRID_QUANTITIES, _laid_out(grid), strict=True))
 
 
+def _standards(formulation: props.Formulation) -> list[str]:
+    """Today's standards that can be subtracted from it."""
+    ids = (FLUIDS[formulation.fluid].standard, *_INDUSTRIAL_STANDARDS.get(formulation.fluid, ()))
+    return [id for id in ids if id != formulation.id]
+
+
 def _browser(formulation: props.Formulation) -> Html:
-    standard = FLUIDS[formulation.fluid].standard
-    content = {"values": {units: _tables(formulation, units, None) for units in _SYSTEMS}}
+    subtracted = {"": "Nothing: show the values"} | {id: formulation_label(id) for id in _standards(formulation)}
+    content = {id: {units: _tables(formulation, units, id or None) for units in _SYSTEMS} for id in subtracted}
     names = {
         name: f"{QUANTITIES[name].label} by pressure and temperature"
         if name in QUANTITIES
         else name.replace("-", " ").capitalize()
-        for name in content["values"][_SYSTEMS[0]]
+        for name in content[""][_SYSTEMS[0]]
     }
     controls = [
         select("Table", "table", names),
-        select("Units", "units", {s: sheets.unit_system(s).title for s in _SYSTEMS}),
+        select("Units", "units", {name: sheets.unit_system(name).title for name in _SYSTEMS}),
+        select("Subtract", "minus", subtracted),
     ]
-    if formulation.id != standard:
-        content["differences"] = {units: _tables(formulation, units, standard) for units in _SYSTEMS}
-        switch = tag("input", type="checkbox", role="switch", name="difference")
-        controls.append(tag("label", switch, f"Minus {formulation_label(standard)}", class_="switch"))
     shown = tag("div", tag("table", class_="data printed steam"), class_="scroll tall", tabindex=0)
     parts = (tag("form", *controls, class_="controls"), note(tag("output")), shown, json_block(content))
-    return tag("div", *parts, id="steam-tables")
+    return tag("div", *parts, class_="steam-tables")
 
 
 def _page(run: Run, formulation: props.Formulation) -> Page:
-    id, standard = formulation.id, FLUIDS[formulation.fluid].standard
+    id = formulation.id
     chart = charts.specification(diagram(formulation), HEIGHT) | {"width": WIDTH}
     drawing = tag("div", tag("div", class_="chart", style=f"min-height:{HEIGHT}px"), class_="scroll", tabindex=0)
-    scale = f"Temperatures are on {formulation.temperature_scale}, and enthalpy and entropy on the formulation's zero."
-    difference = " For the differences, today's standard is converted to both." if id != standard else ""
+    scale = f"Temperatures are on {formulation.temperature_scale}, and enthalpy and entropy on its own reference state."
+    difference = when(_standards(formulation), " A standard that is subtracted is converted to both.")
     blocks = [
-        paragraph("Computed with ", run.formulation_link(id), ", not copied from a printed table. ", scale, difference),
+        paragraph(
+            "Computed with ",
+            run.formulation_link(id, with_its_id=False),
+            ", not copied from a printed table. ",
+            scale,
+            difference,
+        ),
         _browser(formulation),
         heading("h-s diagram"),
         tag("figure", drawing, json_block(chart), tag("figcaption", "Enthalpy against entropy.")),

@@ -1,5 +1,5 @@
 site_name: rahmentafel
-site_description: The classic property data of water, steam and CO2, and how each formulation stands against it
+site_description: The classic property data of water, steam and CO2, and how each formulation compares with it
 strict: true
 use_directory_urls: false
 exclude_docs: |
@@ -51,11 +51,3 @@ markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
   - toc: { permalink: true, toc_depth: 2 }
-extra_css:
-  - assets/site.css
-extra_javascript:
-  - assets/charts.js
-  - assets/tables.js
-  - assets/deviations.js
-  - assets/compare.js
-  - assets/steam-tables.js

@@ -1,13 +1,13 @@
-"""One site, built with a user's model and data whose names are hostile markup, served from a subfolder."""
+"""One site, served from a subfolder. It has published data, and a user's model and data whose names are markup."""
 
 import functools
 import http.server
-import json
 import os
 import shutil
 import threading
 
 import pytest
+import tomlkit
 from playwright.sync_api import sync_playwright
 
 from rahmentafel import validation
@@ -20,6 +20,33 @@ class Gas:
     def density(self, pressure, temperature):
         return pressure / (461.5 * temperature)
 """
+FILES = {
+    "lab.csv": "T [K],p [bar],rho [kg/m3],u(rho) [kg/m3]\n300,10,997.0,0.1\n600,10,3.69,0.01\n",
+    "closed.csv": "T [K],p [bar],rho [kg/m3]\n"
+    "280,10,1000.34131\n300,20,997.41313\n320,50,991.57131\n"
+    "340,100,983.84131\n360,200,976.25131\n380,10,963.13131\n",
+    "boiling.csv": "T [K],psat [Pa]\n300,3537.131\n320,10546.13\n340,27188.13\n360,62194.13\n380,128851.3\n",
+    "open.csv": "T [K],p [bar],viscosity [uPa s]\n"
+    "300,1,853.7\n320,10,576.9\n340,50,422.9\n360,10,326.1\n380,20,263.1\n",
+}
+"""Made-up measurements. The densities at 280 to 360 K are within 0.01 % of IAPWS-95, and the last is 1 % off."""
+ENTRIES = {
+    "lab": {"citation": HOSTILE},
+    "closed": {"published_source": "closed", "published_group": f"Closed {HOSTILE}", "citation": HOSTILE},
+    "boiling": {"published_source": "closed", "published_group": f"Closed {HOSTILE}"},
+    "open": {"published_source": "open", "published_group": "Open data", "published_redistributable": True},
+}
+
+
+def make_collection(root):
+    for name, text in FILES.items():
+        (root / name).write_text(text)
+    validation.import_collection([root / name for name in FILES], root / "collection", fluid="water")
+    path = root / "collection" / "manifest.toml"
+    manifest = tomlkit.parse(path.read_text("utf-8"))
+    for entry in manifest["file"]:
+        entry.update(ENTRIES[entry["dataset"]])
+    path.write_text(tomlkit.dumps(manifest), "utf-8")
 
 
 @pytest.fixture(scope="session")
@@ -28,12 +55,7 @@ def site(tmp_path_factory):
     (root / "model.py").write_text(MODEL)
     data = root / ("mine.csv" if os.name == "nt" else "<img src=x onerror=hacked=1>.csv")
     data.write_text(f"T_K;p_bar;rho_kg_m3;origin\n500;1;0.435;{HOSTILE}\n600;2;0.724;other\n")
-    (root / "lab.csv").write_text("T [K],p [bar],rho [kg/m3],u(rho) [kg/m3]\n300,10,997.0,0.1\n600,10,3.69,0.01\n")
-    validation.import_collection([root / "lab.csv"], root / "collection", fluid="water")
-    manifest = root / "collection" / "manifest.toml"
-    manifest.write_text(
-        manifest.read_text("utf-8").replace('citation = ""', f"citation = {json.dumps(HOSTILE)}"), "utf-8"
-    )
+    make_collection(root)
     options = ["--model", f"{root / 'model.py'}:Gas", "--fluid", "water"]
     options += ["--data", str(data), "--data", str(root / "collection")]
     with pytest.raises(SystemExit) as exit:
@@ -78,7 +100,7 @@ def drawn():
 
 @pytest.fixture
 def visit(browser, address, drawn):
-    """Opens a page once its charts are drawn. A console error or an outside request fails the test."""
+    """Opens a page once its charts are drawn. Any script error or outside request fails the test."""
     faults, pages = [], []
 
     def block(route):
@@ -90,8 +112,8 @@ def visit(browser, address, drawn):
         pages.append(page)
         page.route(lambda url: not url.startswith(address), block)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.goto(address + path)
+        page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
+        assert page.goto(address + path).ok
         return drawn(page)
 
     yield open_page

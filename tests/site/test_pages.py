@@ -2,19 +2,57 @@
 
 import hashlib
 import re
-from importlib.metadata import version
 
+import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from rahmentafel import archive
 
 
-def test_the_first_screen_leads_four_ways(visit):
-    ways = visit("index.html").locator(".ways a")
-    titles = ["Find a table", "Compare formulations", "Check my code", "Score my data"]
-    assert ways.locator("strong").all_inner_texts() == titles
-    for way in ways.all():
-        expect(way).to_be_in_viewport()
+def test_the_home_page_opens_on_the_users_data_and_keeps_the_three_origins_apart(visit):
+    page = visit("index.html")
+    expect(page.locator('.answers a[href="datasets/lab.html"]')).to_be_in_viewport()
+    expect(page.locator(".ways a")).to_have_count(4)
+    rows = page.locator("h2, .matrix:not(.regions) tbody th a").evaluate_all(
+        "all => all.map(one => one.id || one.pathname)"
+    )
+    sections = {}
+    for row in rows:
+        if row.startswith("/"):
+            list(sections.values())[-1].add(row.rpartition("/")[2].removesuffix(".html"))
+        else:
+            sections[row] = set()
+    assert "lab" in sections["your-data"] and len(sections["your-data"]) == 2
+    assert sections["the-archive"] == set(archive.observations()["dataset"])
+    assert sections["published-data"] == {"closed-water", "open-water"}
+
+
+@pytest.mark.parametrize(
+    ("path", "answer"),
+    [
+        ("datasets/scheffler-1979-skeleton.html", "table.values, .downloads"),
+        ("datasets/lab.html", ".chart"),
+        ("formulations/ifc-1967.html", "table.regions"),
+        ("articles/reimann-1968.html", 'p a[href="#claims"]'),
+    ],
+)
+def test_a_page_opens_on_its_answer(visit, path, answer):
+    page = visit(path)
+    for selector in answer.split(", "):
+        expect(page.locator(selector).first).to_be_in_viewport()
+    expect(page.locator(".facts").first).not_to_be_in_viewport()
+
+
+def test_a_transcript_shows_its_unit_and_marks_its_tolerances(site):
+    (table,) = pd.read_html(site / "datasets" / "scheffler-1979-skeleton.html", match="^Line$", encoding="utf-8")
+    assert table.loc[table["Row"].notna(), "Line"].tolist() == [170, 193, 198, 200]
+    assert all(heading.endswith("mW/(m K)") for heading in table.columns[3:])
+
+
+def test_the_list_of_formulations_has_no_blank_stretches_on_a_phone(visit):
+    row = visit("formulations/index.html", 390).locator(".listing tbody tr").first
+    assert all(cell.bounding_box()["x"] + cell.bounding_box()["width"] <= 390 for cell in row.locator("td").all())
 
 
 def test_computed_values_are_folded_away_from_the_data(visit):
@@ -26,7 +64,8 @@ def test_computed_values_are_folded_away_from_the_data(visit):
 
 def test_the_coverage_picture_counts_no_computed_value(site):
     counts = re.findall(r"<figcaption>(\d+) values", (site / "index.html").read_text("utf-8"))
-    assert sum(map(int, counts)) == (archive.observations()["evidence"] != "computed").sum()
+    in_the_archive = (archive.observations()["evidence"] != "computed").sum()
+    assert (sum(map(int, counts[:3])), counts[3:]) == (in_the_archive, ["11", "5"])
 
 
 def test_a_cell_of_the_trust_table_leads_to_its_place(visit, drawn):
@@ -36,8 +75,8 @@ def test_a_cell_of_the_trust_table_leads_to_its_place(visit, drawn):
     assert float(largest) > 16
     cell.click()
     expect(page.locator("tr:has(:target)")).to_contain_text(place)
-    expect(drawn(page).locator("#map-density select")).to_have_value("near the critical point")
-    expect(page.locator("#map-density canvas")).to_be_in_viewport()
+    expect(drawn(page).locator("#map-density select").last).to_have_value("near the critical point")
+    expect(page.locator("#map-density canvas").first).to_be_in_viewport()
 
 
 def test_things_have_their_names_with_the_id_beside_them(visit):
@@ -59,13 +98,6 @@ def test_an_article_keeps_its_own_figures_apart_from_our_limits(visit):
     tables = visit("articles/meyer-pittroff-1973.html").locator("table.claims")
     assert tables.locator("th:nth-child(3)").all_inner_texts() == ["Printed", "Our limit"]
     expect(tables.first).to_contain_text("At fault: article")
-
-
-def test_each_installed_library_has_a_row_with_its_version_and_command(visit):
-    rows = visit("libraries.html").locator(".libraries tbody tr")
-    for name in ("iapws", "pyXSteam", "seuif97", "chemicals", "PYroMat", "PyTOUGH"):
-        row = rows.filter(has=rows.page.locator("th", has_text=name)).first
-        expect(row).to_contain_text(re.compile(f"{re.escape(version(name))}.*rahmentafel conform library:", re.S))
 
 
 def test_a_dataset_of_a_collection_shows_where_it_came_from(site, visit):

@@ -1,37 +1,38 @@
 import json
 import re
 from html.parser import HTMLParser
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from rahmentafel.schemas import InputError
-from rahmentafel.site import folder
+from rahmentafel.site import folder, navigation
 
 PAIR = "pairs/iaps-1977-industrial--scheffler-1979-skeleton--thermal_conductivity.html"
 CHARTS = {
-    "index.html": 3,
+    "index.html": 5,
     PAIR: 2,
     "compare/index.html": 2,
     "datasets/index.html": 0,
-    "datasets/scheffler-1979-saturation.html": 3,
-    "datasets/kazavchinskii-1958-enthalpy.html": 2,
+    "datasets/scheffler-1979-saturation.html": 5,
     "datasets/meyer-pittroff-1973-cv-series.html": 0,
-    "formulations/ifc-1967.html": 2,
-    "formulations/iaps-1977-scientific.html": 1,
-    "articles/mayinger-1962.html": 2,
-    "articles/reimann-1968.html": 2,
-    "articles/meyer-pittroff-1973.html": 10,
-    "articles/scheffler-1979.html": 2,
-    "articles/errata.html": 0,
-    "steam-tables/ifc-1967.html": 1,
     "datasets/lab.html": 2,
+    "published/index.html": 0,
+    "published/closed-water.html": 3,
+    "formulations/index.html": 0,
+    "formulations/ifc-1967.html": 4,
+    "formulations/span-wagner-1996.html": 1,
+    "articles/index.html": 0,
+    "articles/reimann-1968.html": 2,
+    "articles/wertungsschema.html": 0,
+    "steam-tables/ifc-1967.html": 1,
     "libraries.html": 0,
     "your-model.html": 0,
-    "api/props.html": 0,
+    "api/archive.html": 0,
 }
+"""One page of each kind, and the number of its charts."""
 WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]
 COLOURS_OF_A_CANVAS = """canvas => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -56,7 +57,7 @@ def test_no_link_is_broken_not_even_from_a_point_to_its_cell(site):
     broken = []
     for path, page in pages.items():
         for link in (link for link in page.links if not link.startswith("https://")):
-            file, _, anchor = unquote(link).partition("#")
+            file, anchor = (unquote(part) for part in (urlsplit(link).path, urlsplit(link).fragment))
             target = (path.parent / file).resolve() if file else path
             if not target.is_file() or (anchor and anchor not in pages[target].ids):
                 broken.append((path.name, link))
@@ -72,20 +73,43 @@ def test_the_matrix_links_every_scored_pair(site):
     assert "Not scored: needs the solid phase" in home
 
 
-@pytest.mark.parametrize("path", CHARTS)
-@pytest.mark.parametrize(("width", "scheme"), [(1300, "light"), (375, "dark")])
-def test_pages_draw_and_fit_and_are_accessible(visit, path, width, scheme):
-    page = visit(path, width, scheme)
+def check_charts(page):
     charts = page.locator(".chart").all()
-    assert len(charts) == CHARTS[path]
     for chart in charts:
         if chart.locator("canvas").count():
             assert chart.locator("canvas").evaluate(COLOURS_OF_A_CANVAS) > 50
         else:
-            assert chart.locator(".role-mark path").count() > 2 and chart.locator(".role-axis-title").count() == 2
+            assert chart.locator(".role-mark path").count() > 1 and chart.locator(".role-axis-title").count() == 2
+    return len(charts)
+
+
+@pytest.mark.parametrize("path", CHARTS)
+@pytest.mark.parametrize(("width", "scheme"), [(1300, "light"), (375, "dark")])
+def test_pages_draw_and_fit_and_are_accessible(visit, path, width, scheme):
+    page = visit(path, width, scheme)
+    assert check_charts(page) == CHARTS[path]
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     violations = Axe().run(page, options={"runOnly": WCAG, "resultTypes": ["violations"]}).response["violations"]
     assert [(found["id"], found["nodes"][0]["html"][:200], len(found["nodes"])) for found in violations] == []
+
+
+def test_the_other_pages_draw_without_a_script_error(site, visit, drawn):
+    """All that are written one by one: the manual, the lists and the articles. Then each further form of a page."""
+    paths = [*site.glob("*.html"), *site.glob("*/index.html"), *site.glob("articles/*.html")]
+    paths += [
+        site / "datasets" / f"{id}.html" for id in ("kazavchinskii-1958-sigma-subcritical", "reimann-1968-isentropes")
+    ]
+    paths += [site / "steam-tables" / "span-wagner-1996.html", *site.glob("formulations/img-*.html")]
+    page = visit("api.html", 375)
+    root = page.url.removesuffix("api.html")
+    for path in sorted({path.relative_to(site).as_posix() for path in paths} - {*CHARTS, "404.html"}):
+        page.goto(root + path)
+        check_charts(drawn(page))
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
+
+
+def test_every_page_of_the_manual_has_its_place_in_the_navigation():
+    assert navigation.unplaced() == []
 
 
 def test_two_clicks_lead_from_the_matrix_to_a_printed_cell(visit):

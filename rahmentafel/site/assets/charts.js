@@ -89,8 +89,8 @@ const rahmentafel = (() => {
   function showTarget() {
     document.querySelector("td:target")?.scrollIntoView({ block: "center", inline: "center" });
     const { chart, params } = document.querySelector("[data-chart]:target")?.dataset ?? {};
-    const shown = chart && document.querySelector(`#${chart} .chart`);
-    if (shown) draw(shown, withParams(specs.get(shown), JSON.parse(params)));
+    if (!chart) return;
+    for (const shown of document.querySelectorAll(`#${chart} .chart`)) draw(shown, withParams(specs.get(shown), JSON.parse(params)));
   }
 
   function checkbox({ id, label, colour }, checked) {
@@ -112,7 +112,22 @@ const rahmentafel = (() => {
 
   const contentOf = (block) => JSON.parse(block.querySelector(":scope > script").textContent);
 
-  document.querySelectorAll("figure:has(> script)").forEach((figure) => draw(figure.querySelector(".chart"), contentOf(figure)));
+  // Two maps of the same cells hold them once.
+  function specOf(figure) {
+    const spec = contentOf(figure);
+    return spec.usermeta?.sharesData ? { ...spec, datasets: contentOf(figure.previousElementSibling).datasets } : spec;
+  }
+
+  // The span of most values: without the far ones, if those would flatten all the rest.
+  function typicalSpan(values, share) {
+    const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
+    const at = (place) => sorted[Math.round(place * (sorted.length - 1))] ?? 0;
+    const [low, high] = [Math.min(0, at((1 - share) / 2)), Math.max(0, at((1 + share) / 2))];
+    const room = high - low || Infinity;
+    return [Math.max(at(0), low - room), Math.min(at(1), high + room)];
+  }
+
+  document.querySelectorAll("figure:has(> script)").forEach((figure) => draw(figure.querySelector(".chart"), specOf(figure)));
   document.querySelectorAll(".chart").forEach(addSaveButtons);
   document.querySelectorAll("form.controls").forEach((form) => form.addEventListener("submit", (event) => event.preventDefault()));
   addEventListener("load", showTarget);
@@ -120,5 +135,5 @@ const rahmentafel = (() => {
   new MutationObserver(() => specs.forEach((spec, chart) => draw(chart, spec))).observe(document.body, {
     attributeFilter: ["data-md-color-scheme"],
   });
-  return { checkbox, contentOf, draw, element, fill, filledIn, remember };
+  return { checkbox, contentOf, draw, element, fill, filledIn, remember, typicalSpan };
 })();

@@ -1,8 +1,10 @@
 // The deviation charts of a dataset, for the formulations that the visitor ticks.
 document.querySelectorAll(".deviations").forEach((block) => {
-  const { checkbox, contentOf, draw, filledIn } = rahmentafel;
-  const { points, formulations, chosen, origins, unit, key, templates } = contentOf(block);
+  const { checkbox, contentOf, draw, filledIn, typicalSpan } = rahmentafel;
+  const { points, formulations, chosen, origins, unit, pooled, key, templates } = contentOf(block);
   const boxes = block.querySelector("fieldset div");
+  const farPoints = block.querySelector('[name="far"]');
+  const TYPICAL_SHARE = 0.95;
 
   function rowsOf(formulation, alone) {
     const rows = points.map((point, i) => ({ ...point, deviation: formulation.deviations[i], bar: alone ? formulation.bars[i] : null }));
@@ -29,7 +31,11 @@ document.querySelectorAll(".deviations").forEach((block) => {
   function redraw() {
     const ticked = formulations.filter((_, i) => boxes.children[i].control.checked);
     const alone = ticked.length === 1;
-    const rows = ticked.flatMap((formulation) => rowsOf(formulation, alone));
+    const all = ticked.flatMap((formulation) => rowsOf(formulation, alone));
+    const [low, high] = typicalSpan(all.map(({ deviation }) => deviation), TYPICAL_SHARE);
+    const near = all.filter(({ deviation }) => deviation >= low && deviation <= high);
+    const rows = pooled && !farPoints.checked ? near : all;
+    if (pooled) farPoints.parentElement.hidden = near.length === all.length;
     const series = alone ? origins : ticked;
     const values = {
       $series: series.map(({ label }) => label),
@@ -39,14 +45,19 @@ document.querySelectorAll(".deviations").forEach((block) => {
       $title: `Deviation, ${unit}`,
     };
     const mode = alone ? "alone" : "several";
-    const title = { text: `${alone ? ticked[0].label : "Formulations"} minus data`, subtitle: key[mode] };
+    const leftOut = rows.length < all.length && `${all.length - rows.length} of ${all.length} points lie beyond this axis`;
+    const usermeta = { renderer: pooled ? "canvas" : "svg" };
+    const title = { text: `${alone ? ticked[0].label : "Formulations"} minus data`, subtitle: [key[mode], leftOut].filter(Boolean) };
     block.querySelectorAll(".chart").forEach((chart, i) => {
       const template = templates[mode][i];
-      draw(chart, { ...filledIn(template, values), title, datasets: { ...template.datasets, points: rows } });
+      draw(chart, { ...filledIn(template, values), title, usermeta, datasets: { ...template.datasets, points: rows } });
     });
   }
 
-  boxes.append(...formulations.map((formulation) => checkbox(formulation, chosen.includes(formulation.id))));
+  // A cell of the score matrix names its formulation in the URL.
+  const named = formulations.find(({ id }) => id === new URLSearchParams(location.search).get("show"));
+  const first = named ? [named.id] : chosen;
+  boxes.append(...formulations.map((formulation) => checkbox(formulation, first.includes(formulation.id))));
   block.addEventListener("change", redraw);
   redraw();
 });

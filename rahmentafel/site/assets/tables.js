@@ -1,7 +1,8 @@
 // Sorts and filters tables.
 (() => {
   function makeSortable(table) {
-    const compare = new Intl.Collator("en", { numeric: true }).compare;
+    const byText = new Intl.Collator("en", { numeric: true }).compare;
+    const compare = (a, b) => (a && b && Number.isFinite(a - b) ? a - b : byText(a, b));
     table.querySelectorAll("thead th").forEach((header, column) => {
       const button = Object.assign(document.createElement("button"), { type: "button", textContent: header.textContent });
       header.replaceChildren(button);
@@ -22,7 +23,7 @@
     const apply = () => {
       for (const row of rows) {
         const matches = row.textContent.toLowerCase().includes(input.value.trim().toLowerCase());
-        row.hidden = !(matches && row.querySelector(".key").textContent.includes(select.value));
+        row.hidden = !(matches && (!select.value || row.querySelector(".key").textContent.replace(/^\W+/, "") === select.value));
       }
       output.value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} rows`;
     };
