@@ -193,8 +193,38 @@ def test_a_candidate_can_be_pickled_while_its_worker_runs():
     assert at(model, 300).values == at(pickle.loads(pickle.dumps(model)), 300).values == [300]
 
 
-def test_a_crash_fails_validate_and_the_other_states_are_scored(cli):
-    Path("mine.py").write_text("import os\ndef density(p, T):\n    return os._exit(0) if T > 2200 else p / 461.5 / T\n")
-    status, _, err = cli("validate", "--model", "mine.py", "--only-models", "--out", "report")
+def write_crashing(limit, name="cv"):
+    Path(f"above_{limit}.py").write_text(
+        f"import os\nid = 'mine'\ndef cp(p, T):\n    return 2e3\n"
+        f"def {name}(p, T):\n    return os._exit(0) if {limit} < T < 2200 else None if T > 2000 else 2e3\n"
+    )
+    return ("validate", "--model", f"above_{limit}.py", "--only-models")
+
+
+@forking
+def test_a_crash_fails_validate_until_a_baseline_accepts_it(cli):
+    status, _, err = cli(*write_crashing(2180), "--out", "accepted")
     assert status == 1 and "exit status 0" in err
-    assert validation.read_scores("report/scores.json")["n"].sum() > 100
+    assert validation.read_scores("accepted/scores.json")["n"].sum() > 10
+    baseline = ("--baseline", "accepted/scores.json")
+    status, _, err = cli(*write_crashing(2180), *baseline)
+    assert status == 0 and "exit status 0" in err
+    assert cli(*write_crashing(2160), *baseline).status == 1  # where it gave None before
+
+
+@forking
+@pytest.mark.parametrize(("version", "status"), [(1, 0), (3, 1)])
+def test_a_crash_of_a_function_that_the_baseline_lacks(cli, version, status):
+    Path("before.py").write_text("id = 'mine'\ndef cp(p, T):\n    return 2e3\n")
+    validation.write_reports(validation.score("before.py", "kazavchinskii-1958-heat-capacity"), "accepted")
+    stored = Path("accepted/scores.json")
+    stored.write_text(stored.read_text().replace('"format_version": 3', f'"format_version": {version}'))
+    assert cli(*write_crashing(2180), "--baseline", stored).status == status
+
+
+@forking
+def test_a_crash_is_a_finding_of_conform_and_the_other_states_are_graded():
+    Path("mine.py").write_text("import os\ndef cp(p, T):\n    return os.abort() if T > 1000 else 2e3\n")
+    result = validation.conform("mine.py", "ifc-1967", states=100)
+    assert {finding.why for finding in result.findings} == {Why.CRASHED, None}
+    assert (result.points.query("kind == 'no answer'")["temperature"] > 1000).all()

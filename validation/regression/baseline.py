@@ -14,6 +14,7 @@ from rahmentafel.schemas import FLUIDS, QUANTITIES, SCALES, InputError
 from rahmentafel.schemas.vocabulary import INPUTS
 
 from ..models.base import Prediction
+from ..models.reasons import Why
 from ..statespace.baseline_states import grid, grid_digest
 from . import legacy_v1 as version_1
 from . import reference_scores as beside
@@ -50,11 +51,24 @@ class Baseline(NamedTuple):
     scores: pd.DataFrame
     standards: pd.DataFrame
     readings: list[Snapshot]
+    version: int = FORMAT_VERSION
 
     def of(self, id: str) -> "Baseline":
         """The part that concerns one model."""
         scores, standards = (frame[frame["formulation"] == id] for frame in (self.scores, self.standards))
-        return Baseline(scores, standards, [reading for reading in self.readings if reading.formulation == id])
+        readings = [reading for reading in self.readings if reading.formulation == id]
+        return Baseline(scores, standards, readings, self.version)
+
+    def lacks_a_crash_of(self, reading: Snapshot) -> bool:
+        """Whether a function ends its process at one of the baseline's states, and did not do so then.
+
+        For a function that the baseline lacks, any crash counts, unless an earlier release may not have called it.
+        """
+        crashed = reading.prediction.lacking_for(Why.CRASHED)
+        for old in self.readings:
+            if (old.formulation, old.name, len(old.states)) == (reading.formulation, reading.name, crashed.size):
+                return bool((crashed & ~old.prediction.lacking_for(Why.CRASHED)).any())
+        return self.version == FORMAT_VERSION and bool(crashed.any())
 
 
 def score_rows(scores: pd.DataFrame) -> list[dict[str, Any]]:
@@ -66,7 +80,9 @@ def score_rows(scores: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _reading_row(reading: Snapshot) -> dict[str, Any]:
     values = [None if np.isnan(value) else value for value in reading.values.tolist()]
-    return {name: getattr(reading, name) for name in _DESCRIPTION} | {"values": values}
+    crashed = np.flatnonzero(reading.prediction.lacking_for(Why.CRASHED, Why.NOT_CALLED)).tolist()
+    description = {name: getattr(reading, name) for name in _DESCRIPTION}
+    return description | ({"crashed": crashed} if crashed else {}) | {"values": values}
 
 
 def _states_row(reading: Snapshot) -> dict[str, Any]:
@@ -161,7 +177,9 @@ def _reading(row: Any, stored: dict[_StatesKey, pd.DataFrame]) -> Snapshot:
     states, values = _states_of(row, stored), np.array(row["values"], dtype=np.float64).ravel()
     if len(states) not in (0, values.size):
         raise ValueError(f"its grid has the wrong number of values of {row['quantity']}")
-    return Snapshot(**fields, states=states, prediction=Prediction(values, np.zeros(values.size, bool)))
+    prediction = Prediction(values, np.zeros(values.size, bool))
+    prediction.explain(np.array(row.get("crashed", []), np.intp), Why.CRASHED)
+    return Snapshot(**fields, states=states, prediction=prediction)
 
 
 def read_baseline(path: str | os.PathLike[str]) -> Baseline:
@@ -178,10 +196,10 @@ def read_baseline(path: str | os.PathLike[str]) -> Baseline:
         standards = standards.assign(**{name: standards[name].map(str) for name in (*KEYS, "standard")})
         stored = _stored_states(document.get("states", []))
         readings = [_reading(row, stored) for row in document.get("grid", [])]
-        return Baseline(_scores(document["scores"]), standards, readings)
+        return Baseline(_scores(document["scores"]), standards, readings, document["format_version"])
     except KeyError as error:
         raise InputError(f"The baseline {path} is damaged: a row has no {error}.") from error
-    except (TypeError, ValueError, OverflowError) as error:
+    except (TypeError, ValueError, OverflowError, IndexError) as error:
         raise InputError(f"The baseline {path} is damaged: {error}") from error
 
 

@@ -17,6 +17,7 @@ from ..common.progress import Progress
 from ..models.base import Candidate
 from ..models.formulation import FormulationCandidate
 from ..models.loading import as_candidate
+from ..models.reasons import Why
 from ..scoring.diagnosis import WarningKind, model_unit_warning
 from ..scoring.provenance import is_built_in
 from ..scoring.result import Result
@@ -140,6 +141,27 @@ def _error(model: Candidate, result: Result, readings: list[Snapshot]) -> ModelE
     return error or (None if values else ModelError(Breakage.ALL_OUT_OF_RANGE))
 
 
+def _record(
+    model: Candidate, baseline: Baseline | None, progress: Progress | None
+) -> tuple[list[Snapshot], list[Snapshot]]:
+    """A model on today's grid, and at the states of the baseline."""
+    readings, at_stored_states = [], []
+    for reading, comparable in take_readings(model, baseline.readings if baseline else ()):
+        readings.append(reading)
+        at_stored_states.append(comparable)
+        if progress:
+            progress(f"{model.id} on the grid, {reading.name}", 1.0)
+    return readings, at_stored_states
+
+
+def _is_accepted_crash(
+    error: ModelError, baseline: Baseline, readings: list[Snapshot], at_stored_states: list[Snapshot]
+) -> bool:
+    """Whether the grid shows a model's crashes, and none of them is new to the baseline."""
+    is_on_grid = any(reading.prediction.lacking_for(Why.CRASHED).any() for reading in readings)
+    return error.kind is Breakage.CRASHED and is_on_grid and not any(map(baseline.lacks_a_crash_of, at_stored_states))
+
+
 def _with_grid_warnings(result: Result, readings: Iterable[Snapshot]) -> Result:
     """Add what the grid shows and the data did not: a function in a wrong unit, or one that never answers."""
     for reading in readings:
@@ -177,12 +199,14 @@ def judge(
     at_stored_states: list[Snapshot] = []
     findings: list[BaselineFinding] = []
     for model in models:
-        for reading, comparable in take_readings(model, baseline.readings if baseline else ()):
-            readings.append(reading)
-            at_stored_states.append(comparable)
-            if progress:
-                progress(f"{model.id} on the grid, {reading.name}", 1.0)
-        if error := _error(model, result, [reading for reading in readings if reading.formulation == model.id]):
+        own, comparable = _record(model, baseline, progress)
+        readings += own
+        at_stored_states += comparable
+        error = _error(model, result, own)
+        if error and baseline and _is_accepted_crash(error, baseline, own, comparable):
+            warning = f"{model.id}: {error}. The baseline has the same crashes, or does not cover these states."
+            result = replace(result, warnings=(*result.warnings, warning))
+        elif error:
             findings.append(BaselineFinding(model.id, "", "", BaselineStatus.error, (error,)))
     broken = _broken(findings)
     result = _with_grid_warnings(result, [reading for reading in readings if reading.formulation not in broken])
