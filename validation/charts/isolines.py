@@ -10,6 +10,8 @@ from rahmentafel.props import Formulation
 from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats
 
+from ..statespace.saturation import along_the_line
+
 COORDINATES = ("temperature", "pressure", "enthalpy", "entropy")
 _STEPS = 100
 _NEAR = np.geomspace(2e-4, 0.12, 25)
@@ -40,17 +42,17 @@ def _saturation_temperatures(formulation: Formulation) -> Floats:
     """From the triple point to the critical one, in steps that shrink as the dome closes."""
     lowest = max(formulation.model.lowest_saturation, FLUIDS[formulation.fluid].triple_temperature)
     critical = formulation.critical_point.temperature
-    return np.maximum(lowest, critical - (critical - lowest) * np.linspace(1, 0, 100) ** 2.5)
+    return np.maximum(lowest, along_the_line(lowest, critical, np.linspace(1, 0, 100), crowding=2.5))
 
 
 def quality_lines(formulation: Formulation, qualities: Floats) -> list[pd.DataFrame]:
-    """In rising temperature."""
+    """The lines of constant quality, in rising temperature."""
     T = [_saturation_temperatures(formulation)] * len(qualities)
     return [line.dropna() for line in _solve(formulation, temperature=T, quality=_constant(qualities, T))]
 
 
 def dome(formulation: Formulation) -> pd.DataFrame:
-    """Up the saturated liquid and down the saturated vapour."""
+    """The saturation line: up the saturated liquid and down the saturated vapour."""
     liquid, vapour = quality_lines(formulation, np.array([0.0, 1.0]))
     return pd.concat([liquid, vapour.iloc[::-1]], ignore_index=True)
 
@@ -73,7 +75,7 @@ def _across_dome(line: pd.DataFrame, ends: pd.DataFrame, along: str, wet: bool) 
 
 
 def isobars(formulation: Formulation, pressures: Floats, hottest: float) -> list[pd.DataFrame]:
-    """In rising temperature."""
+    """The lines of constant pressure, in rising temperature."""
     ends = _saturated(formulation, "pressure", pressures, (0, 1))
     bends = [pair["temperature"].iloc[0] if len(pair) else formulation.critical_point.temperature for pair in ends]
     T = [_dense_near(np.geomspace(formulation.range.min_temperature, hottest, _STEPS), bend) for bend in bends]
@@ -84,7 +86,7 @@ def isobars(formulation: Formulation, pressures: Floats, hottest: float) -> list
 def isotherms(
     formulation: Formulation, temperatures: Floats, span: tuple[float, float], wet: bool
 ) -> list[pd.DataFrame]:
-    """In rising pressure, over a ``span`` of it."""
+    """The lines of constant temperature, over a rising ``span`` of pressure."""
     bends = formulation.critical_point.pressure * np.array([0.75, 1, 1.25, 1.6])
     p = [_dense_near(np.geomspace(*span, _STEPS), *bends)] * len(temperatures)
     lines = _solve(formulation, pressure=p, temperature=_constant(temperatures, p))
@@ -95,7 +97,7 @@ def isotherms(
 def isentropes(
     formulation: Formulation, entropies: Floats, span: tuple[float, float], hottest: float
 ) -> list[pd.DataFrame]:
-    """In rising pressure, over a ``span`` of it."""
+    """The lines of constant entropy, over a rising ``span`` of pressure."""
     p = [np.geomspace(*span, _STEPS)] * len(entropies)
     lines = _solve(formulation, pressure=p, entropy=_constant(entropies, p))
     return [line[~(line["temperature"] > hottest)] for line in lines]

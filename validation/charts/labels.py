@@ -51,7 +51,7 @@ def _letter_width(letter: str) -> float:
 
 def _half_size(text: str, font: float) -> Floats:
     width = font * sum(map(_letter_width, text))
-    return np.array([width, font]) / 2 + _MARGIN
+    return np.array([width / 2 + _MARGIN, font / 2 + _MARGIN])
 
 
 class _Boxes(NamedTuple):

@@ -1,4 +1,4 @@
-"""Sets what we measure under the criteria by which two of the articles judge an equation."""
+"""The criteria by which two of the articles judge an equation, each with the evidence that we can measure."""
 
 from typing import Any, NamedTuple
 
