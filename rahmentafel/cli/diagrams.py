@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .inputs import Ambient, Columns, Decimal, Encoding, Sheet, assignments
+from .inputs import Ambient, Columns, Decimal, Encoding, HeaderRow, Separator, Sheet, Spec, assignments
 from .output import Units, say
 
 app = typer.Typer()
@@ -27,13 +27,16 @@ def diagram(
     decimal: Decimal = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
+    spec: Spec = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
 ) -> None:
     """Draw an h-s, T-s or log p-h diagram, with your states on it."""
     from rahmentafel import validation
     from rahmentafel.validation.charts import check_plot_path
     from rahmentafel.validation.common.conventions import find_formulations
 
-    check_plot_path(out, [states] if states else [])
+    check_plot_path(out, [path for path in (states, spec) if path])
     equation = find_formulations(formulation)[0]
     solved = None
     if states is not None:
@@ -41,6 +44,9 @@ def diagram(
             "decimal": decimal,
             "encoding": encoding,
             "sheet": sheet,
+            "spec": spec,
+            "separator": separator,
+            "header_row": header_row,
             "columns": assignments("--column", column),
         }
         solved = validation.sheets.solve_states(

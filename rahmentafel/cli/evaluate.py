@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from rahmentafel.schemas import QUANTITIES, InputError, find_fluid, parse_value
+from rahmentafel.schemas.settings import Setting
 
 from .checks import compare
-from .inputs import Ambient, Columns, Decimal, Encoding, Fluid, Sheet, assignments
+from .inputs import Ambient, Columns, Decimal, Encoding, Fluid, HeaderRow, Separator, Sheet, Spec, assignments
 from .output import (
     Extrapolate,
     Format,
@@ -22,17 +25,17 @@ from .output import (
     check_output,
     deliver,
     print_data,
+    print_rows,
     print_table,
     say,
     too_long,
 )
+from .tables import Uncertainty
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from rahmentafel.props import Formulation
-    from rahmentafel.validation.common.conventions import Conventions
-    from rahmentafel.validation.sheets import UnitSystem
+    from rahmentafel.validation.common.units import UnitSystem
+    from rahmentafel.validation.sheets.properties import Evaluator
 
 __all__ = ["compare", "evaluate"]  # compare was released under this path
 
@@ -41,72 +44,148 @@ Typed = Annotated[str | None, typer.Option(help="A number with its unit.")]
 FormatOption = Annotated[Format, typer.Option(help="csv and json are in SI; with --states they are in --units.")]
 
 _WORDS = ("phase", "status", "temperature_scale", "zero")
+_FIRST_COLUMNS = (
+    *("temperature", "pressure", "density", "specific_volume", "enthalpy", "entropy", "internal_energy", "cp", "cv"),
+    *("speed_of_sound", "isentropic_exponent", "joule_thomson", "isothermal_throttling", "compressibility_factor"),
+    *("second_virial", "viscosity", "thermal_conductivity", "vapour_pressure"),
+)
+"""The quantities that stand before the words in a table for programs. Later additions follow the words."""
+_ON_THE_LINE = {"vapour_pressure", "surface_tension"}
+
+_Row = dict[str, Any]
 
 
-def _solve_one(
-    chosen: list[Formulation], conventions: Conventions, typed: dict[str, str], ambient: str | None, **options: Any
-) -> pd.DataFrame:
-    """A row for each formulation, in SI. One without a result is named on standard error."""
-    import pandas as pd
+def _state_row(
+    formulation: Formulation, evaluate: Evaluator, inputs: dict[str, float], names: Sequence[str], phase: str | None
+) -> _Row:
+    """The state by one formulation, in SI."""
+    given = [name for name in formulation.attributes if name in names]
+    found = {name: values.item() for name, values in evaluate(formulation, inputs, [*given, "quality"], phase).items()}
+    return {"formulation": formulation.id, **found, **_conventions(formulation, evaluate)}
 
+
+def _conventions(formulation: Formulation, evaluate: Evaluator) -> _Row:
+    conventions = evaluate.conventions
+    return {"temperature_scale": conventions.scale_of(formulation), "zero": conventions.zero_of(formulation)}
+
+
+def _state_rows(
+    chosen: list[Formulation],
+    evaluate: Evaluator,
+    typed: dict[str, str],
+    names: Sequence[str],
+    quality: float | None,
+    phase: str | None,
+    ambient: str | None,
+) -> list[_Row]:
+    """A row for each formulation. One without a result is named on standard error."""
     rows, errors = [], []
     for formulation in chosen:
-        row: dict[str, Any] = {"formulation": formulation.id}
         try:
             inputs = {name: parse_value(text, name, formulation.fluid, ambient=ambient) for name, text in typed.items()}
-            state = conventions.state(formulation, inputs, **options)
+            inputs |= {} if quality is None else {"quality": quality}
+            rows.append(_state_row(formulation, evaluate, inputs, names, phase))
         except InputError as error:
             errors.append(str(error))
-            row["status"] = "no result"
-        else:
-            for name, values in state.to_frame().items():
-                row[str(name)] = values[0] if name in _WORDS else values[0] + conventions.shift(formulation, str(name))
-        rows.append(row)
+            rows.append({"formulation": formulation.id, "status": "no result", **_conventions(formulation, evaluate)})
     if len(errors) == len(chosen):
         raise InputError("\n".join(dict.fromkeys(errors)))
     for message in errors:
         say(message)
-    frame = pd.DataFrame(rows)
-    scales, zeros = list(map(conventions.scale_of, chosen)), list(map(conventions.zero_of, chosen))
-    return frame.assign(temperature_scale=scales, zero=zeros)
+    return rows
 
 
-def _print_side_by_side(frame: pd.DataFrame, system: UnitSystem) -> None:
-    import numpy as np
+def _state_notes(chosen: list[Formulation], evaluate: Evaluator, rows: list[_Row], names: Sequence[str]) -> list[str]:
+    from rahmentafel.validation.sheets.properties import extrapolation_warning, uncertainty_notes
+    from rahmentafel.validation.sheets.status import BEYOND_RANGE
+
+    notes = []
+    for fluid in dict.fromkeys(formulation.fluid for formulation in chosen):
+        notes += evaluate.conventions.sentences([formulation for formulation in chosen if formulation.fluid == fluid])
+    if evaluate.uncertainty:
+        notes += uncertainty_notes(chosen, names)
+    for formulation, row in zip(chosen, rows, strict=True):
+        if row["status"] in BEYOND_RANGE:
+            notes.append(extrapolation_warning(formulation, row["status"]))
+    return notes
+
+
+def _print_side_by_side(rows: list[_Row], system: UnitSystem, asked: Sequence[str]) -> None:
+    """A line for each quantity that has a value, or that the user has named."""
+    from rahmentafel.validation.sheets.properties import uncertainty_key
+
+    def cell(row: _Row, name: str) -> str:
+        value, uncertainty = (row.get(key, math.nan) for key in (name, uncertainty_key(name)))
+        text = "" if math.isnan(value) else f"{system.from_si(value, name):.7g}"
+        if math.isnan(uncertainty):
+            return text
+        return f"{text} ± {float(f'{system.from_si(uncertainty, name, difference=True):.2g}'):g}"
+
+    lines: list[list[Any]] = []
+    for name in (*QUANTITIES, "quality"):
+        cells = [cell(row, name) for row in rows]
+        if any(cells) or name in asked:
+            lines.append([name, system.unit(name), *cells])
+    lines += [[name, "", *(row.get(name) for row in rows)] for name in _WORDS]
+    print_rows(["Quantity", "Unit", *(row["formulation"] for row in rows)], lines)
+
+
+def _deliver_rows(rows: list[_Row], system: UnitSystem, out: Path | None, format: Format, notes: list[str]) -> None:
     import pandas as pd
 
-    rows = []
-    for name in (*QUANTITIES, "quality", *_WORDS):
-        if name not in frame or frame[name].isna().all():
-            continue
-        if name in _WORDS:
-            rows.append([name, "", *frame[name]])
-        else:
-            values = system.from_si(frame[name], name)
-            rows.append([name, system.unit(name), *("" if np.isnan(x) else f"{x:.7g}" for x in values)])
-    print_table(pd.DataFrame(rows, columns=["Quantity", "Unit", *frame["formulation"]]))
+    from rahmentafel.validation.sheets.properties import uncertainty_key
+
+    frame = pd.DataFrame(rows)
+    later = [name for name in frame if name not in ("formulation", *_FIRST_COLUMNS, "quality", *_WORDS)]
+    last = ["temperature_scale", "zero", *later]
+    frame = frame[[*frame.columns.drop(last), *last]]
+    if out is None:
+        print_data(frame, format)
+        if system.name != "si":
+            say("csv and json are in SI. --out FILE writes in --units.")
+        return
+    frame = system.convert(frame, {name: name for name in QUANTITIES if name in frame})
+    for name in QUANTITIES:
+        if (key := uncertainty_key(name)) in frame:
+            frame[system.heading(name, key, difference=True)] = system.from_si(frame.pop(key), name, difference=True)
+    deliver(frame, out, format, notes)
 
 
 def _evaluate_sheet(
     states: Path, formulations: list[Formulation], out: Path | None, format: Format, **options: Any
 ) -> None:
     from rahmentafel.schemas.tables import table_format
-    from rahmentafel.validation.sheets import evaluate_sheet, printed_sheet
+    from rahmentafel.validation.sheets.evaluate import evaluate_sheet
+    from rahmentafel.validation.sheets.printing import printed_sheet, printed_summaries
 
     sheet = evaluate_sheet(states, formulations, **options)
     table = sheet.table_for(table_format(out) if out else "json" if format is Format.json else "csv")
-    if not deliver(table, out, format, sheet.notes):
-        for title, page in printed_sheet(sheet):
-            print_table(page, title, wide=True)
-    if len(sheet.summary) and format is Format.table and (out is not None or not too_long(table)):
-        for difference, rows in sheet.summary.groupby("difference", sort=False):
-            print_table(
-                rows.drop(columns="difference"), f"{difference}, over the n rows that are ok and do not give it"
-            )
+    pages = [] if deliver(table, out, format, sheet.notes, sheets=sheet.further_sheets) else printed_sheet(sheet)
+    if format is Format.table and (out is not None or not too_long(table)):
+        pages += printed_summaries(sheet)
+    for title, page in pages:
+        print_table(page, title, wide=True)
     for note in sheet.notes:
         say(note)
     if all(result["phase"].isna().all() for result in sheet.solution.results):
         raise InputError(f"No row has a result. Row {sheet.solution.file.lines[0]}: {sheet.solution.reason[0]}")
+
+
+def _evaluate_balance(
+    states: Path, formulations: list[Formulation], out: Path | None, format: Format, **options: Any
+) -> None:
+    from rahmentafel.validation.sheets.balance import heat_balance
+    from rahmentafel.validation.sheets.printing import printed_balance
+
+    balance = heat_balance(states, formulations, **options)
+    if out is not None or format is not Format.table:
+        deliver(balance.table, out, format, balance.notes, sheets=balance.further_sheets if out else None)
+    if format is Format.table:
+        with_states = out is None and not too_long(balance.states.solution.file.table)
+        for title, page in printed_balance(balance, with_states=with_states):
+            print_table(page, title, wide=True)
+    for note in balance.notes:
+        say(note)
 
 
 @app.command("eval")
@@ -138,20 +217,30 @@ def evaluate(
     encoding: Encoding = None,
     sheet: Sheet = None,
     fluid: Fluid = None,
+    sections: Annotated[
+        Path | None, typer.Option(help="With --states: a file of from, to and flow, for power and heat rate.")
+    ] = None,
+    sections_sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook that holds the sections.")] = None,
+    uncertainty: Uncertainty = False,
+    spec: Spec = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
 ) -> None:
-    """Print the state that two inputs fix, or solve a sheet of states.
+    """Print the state that two inputs fix, or calculate a sheet of states or a heat balance.
 
     The pairs are pressure with temperature, enthalpy, entropy, quality or density; temperature with density, entropy or
     quality; enthalpy with entropy; and density with internal energy. The specific volume may stand for the density.
+    For --quantity surface_tension or vapour_pressure, the temperature is enough.
 
     With --states, each row is solved by the pair that it gives. The result keeps your columns, and adds a status, the
-    properties by each formulation, and each later formulation minus the first.
+    properties by each formulation, and each later formulation minus the first. --pressure or --temperature then applies
+    to all rows. With --sections too, it gives each section's power or heat and efficiency, and the heat rate.
     """
     from rahmentafel.validation.common.conventions import OWN, Conventions, find_formulations
-    from rahmentafel.validation.sheets import unit_system
-    from rahmentafel.validation.sheets.columns import choose_quantities
+    from rahmentafel.validation.common.units import unit_system
+    from rahmentafel.validation.sheets.properties import Evaluator, choose_quantities
 
-    check_output(out, format, [states, *formulations])
+    check_output(out, format, [states, sections, spec, *formulations])
     offered = {
         "pressure": pressure,
         "temperature": temperature,
@@ -166,32 +255,48 @@ def evaluate(
     for formulation in chosen:
         if fluid is not None and find_fluid(fluid) != formulation.fluid:
             raise InputError(f"{formulation.id} describes {formulation.fluid}, not {fluid}.")
-    reading = {"saturated": saturated, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    if states is not None:
-        if set(typed) - {"pressure"} or quality is not None:
-            raise InputError("With --states, the inputs come from the file. Only --pressure and --phase can be added.")
-        for_all_rows = {"pressure": pressure, "phase": phase, "ambient": ambient}
-        conventions = {"temperature_scale": temperature_scale, "zero": zero, "extrapolate": extrapolate}
-        options = {"units": units, "quantities": quantity, "columns": assignments("--column", column)}
-        return _evaluate_sheet(states, chosen, out, format, **options, **conventions, **for_all_rows, **reading)
-    if column or any(reading.values()):
-        raise InputError("--column, --saturated, --decimal, --encoding and --sheet describe a file. Add --states FILE.")
+    reading = {
+        "columns": assignments("--column", column) or None,
+        "saturated": saturated or None,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
+        "spec": spec,
+        "separator": separator,
+        "header_row": header_row,
+    }
+    if sections_sheet is not None and sections is None:
+        raise InputError("--sections-sheet names a sheet of a workbook. Add --sections FILE.")
 
-    fluids = dict.fromkeys(formulation.fluid for formulation in chosen)
-    system = unit_system(units, chosen[0].fluid if len(fluids) == 1 else None)
-    basis = Conventions.choose(chosen, temperature_scale, zero or OWN)
-    frame = _solve_one(chosen, basis, typed, ambient, quality=quality, phase=phase, extrapolate=extrapolate)
-    if quantity:
-        kept = ["temperature", "pressure", *choose_quantities(chosen, quantity, ())]
-        frame = frame.drop(columns=[name for name in QUANTITIES if name not in kept], errors="ignore")
-    notes = [note for fluid in fluids for note in basis.sentences([f for f in chosen if f.fluid == fluid])]
-    if out is not None:
-        deliver(system.convert(frame, {name: name for name in QUANTITIES if name in frame}), out, format, notes)
-    elif format is not Format.table:
-        print_data(frame, format)
-        notes += ["csv and json are in SI. --out FILE writes in --units."] if system.name != "si" else []
+    if states is not None:
+        if set(typed) - {"pressure", "temperature"} or quality is not None:
+            raise InputError(
+                "With --states, the inputs come from the file. Only --pressure, --temperature and --phase can be added."
+            )
+        options: dict[str, Any] = {"units": units, "quantities": quantity, "uncertainty": uncertainty}
+        options |= {"temperature_scale": temperature_scale, "zero": zero, "extrapolate": extrapolate}
+        options |= {**typed, "phase": phase, "ambient": ambient, **reading}
+        if sections is None:
+            _evaluate_sheet(states, chosen, out, format, **options)
+        else:
+            _evaluate_balance(states, chosen, out, format, sections=sections, sections_sheet=sections_sheet, **options)
+        return
+    for name, value in (reading | {"sections": sections}).items():
+        if value is not None:
+            raise InputError(f"{Setting(name)} needs a file of states. Add --states FILE.")
+
+    one_fluid = len({formulation.fluid for formulation in chosen}) == 1
+    system = unit_system(units, chosen[0].fluid if one_fluid else None)
+    asked = choose_quantities(chosen, quantity, ()) if quantity else []
+    names = ["temperature", "pressure", *(asked or choose_quantities(chosen, "all", ()))]
+    if list(typed) == ["temperature"] and quality is None and asked and _ON_THE_LINE.issuperset(asked):
+        quality = 0.0
+    evaluator = Evaluator(Conventions.choose(chosen, temperature_scale, zero or OWN), extrapolate, uncertainty)
+    rows = _state_rows(chosen, evaluator, typed, names, quality, phase, ambient)
+    notes = _state_notes(chosen, evaluator, rows, names)
+    if out is None and format is Format.table:
+        _print_side_by_side(rows, system, asked)
     else:
-        _print_side_by_side(frame, system)
+        _deliver_rows(rows, system, out, format, notes)
     for note in notes:
         say(note)
-    return None

@@ -24,6 +24,9 @@ from .output import (
 from .series import parse_series
 
 app = typer.Typer()
+Uncertainty = Annotated[
+    bool, typer.Option("--uncertainty", help="Add the uncertainty that today's standards state for themselves.")
+]
 
 
 @app.command()
@@ -42,7 +45,7 @@ def table(
     grid: Annotated[
         bool, typer.Option("--grid", help="A grid, at round numbers on an axis that is not given.")
     ] = False,
-    minus: Annotated[str | None, typer.Option(help="Subtract this formulation, for a table of differences.")] = None,
+    minus: Annotated[str | None, typer.Option(help="Subtract this formulation from the first one.")] = None,
     quantity: Quantities = None,
     units: Units = "engineering",
     temperature_scale: ScaleChoice = None,
@@ -53,6 +56,7 @@ def table(
     format: Annotated[
         Format, typer.Option(help="csv and json are in --units, which their headings name.")
     ] = Format.table,
+    uncertainty: Uncertainty = False,
 ) -> None:
     """Print a steam table, or the difference of two.
 
@@ -80,6 +84,7 @@ def table(
         temperature_scale=temperature_scale,
         zero=zero,
         extrapolate=extrapolate,
+        uncertainty=uncertainty,
     )
     if not deliver(result, out, format, result.attrs["notes"]):
         for title, page in sheets.printed_pages(result):

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from rahmentafel import archive, props
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.sheets import evaluate_sheet, solve_states
+from rahmentafel.validation.sheets import evaluate_sheet, printed_sheet, solve_states
+from rahmentafel.validation.statespace.mesh import default_states
 
 BALANCE = """tag,p [bar],t [°C],h [kJ/kg],x,flow [t/h]
 live steam,160,540,,,650.5
@@ -30,7 +31,7 @@ def sheet_of(text, formulations="ifc-1967", **options):
     return evaluate_sheet(io.StringIO(text), formulations, units="engineering", **options)
 
 
-def test_each_row_is_solved_by_its_own_pair_and_a_bad_one_spoils_no_other():
+def test_each_row_is_solved_by_its_own_pair_and_a_bad_one_affects_no_other():
     IAPWS97 = pytest.importorskip("iapws").IAPWS97
     table = sheet_of(BALANCE, "iapws-if97").table
     assert table["status"].tolist() == ["ok"] * 4 + ["bad_cell", "out_of_range", "incomplete"]
@@ -62,7 +63,10 @@ def test_the_command_keeps_the_users_columns_and_states_its_conventions(cli, suf
 def test_the_users_cells_survive_in_each_format(tmp_path):
     rows = ["id,when,p [bar],t [°C],flow", "1.10,2020-01-31,1.50,20,12.50", "1.20,2020-02-01,?,30,3", "Total,,,,15.50"]
     sheet = sheet_of("\n".join([*rows[:3], "1.30,,2,40,1,surplus", rows[3]]))
-    assert sheet.table["status"].tolist() == ["ok", *["bad_cell"] * 3] and "'p [bar]' as pressure" in sheet.notes[0]
+    assert (
+        sheet.table["status"].tolist() == ["ok", "bad_cell", "bad_cell", "incomplete"]
+        and "'p [bar]' as pressure" in sheet.notes[0]
+    )
     sheet.write(tmp_path / "out.csv")
     lines = (tmp_path / "out.csv").read_text("utf-8").splitlines()
     assert all(line.startswith(row) for line, row in zip([*lines[:3], lines[4]], rows, strict=True))
@@ -80,7 +84,7 @@ def test_an_exported_dataset_is_a_sheet_too(tmp_path):
 
 def test_a_gauge_pressure_needs_the_ambient_one():
     text = "p [barg];x\n0,0;0,5\n-0,9;1\n"
-    with pytest.raises(InputError, match="--ambient"):
+    with pytest.raises(InputError, match="ambient"):
         sheet_of(text)
     table = sheet_of(text, ambient="1.01325 bar").table
     assert table["ifc-1967 pressure [bar]"].tolist() == [1.01325, 0.11325]
@@ -150,6 +154,91 @@ def test_solved_states_carry_their_labels():
     assert solve_states(io.StringIO("p [bar],x,phase\n1,0,liquid\n"), "ifc-1967")["label"].tolist() == ["2"]
 
 
+def test_a_row_within_a_kelvin_of_boiling_is_marked_and_keeps_its_numbers():
+    # Water boils at 50.08 °C under 12.4 kPa, and at 50.24 °C under 12.5 kPa.
+    rows = ["12.4,49.7,,", "12.5,50.5,,", "12.4,48.9,,", "12.5,51.4,,", "12.4,49.7,2400,", "12.5,50.5,,vapour"]
+    sheet = sheet_of("\n".join(["p [kPa],t [°C],h [kJ/kg],phase", *rows]), ["ifc-1967", "keenan-1969"])
+    assert sheet.table["status"].tolist() == ["near_saturation"] * 2 + ["ok"] * 4
+    assert sheet.table["ifc-1967 enthalpy [kJ/kg]"][:2].tolist() == pytest.approx([208, 2593], abs=1)
+    enthalpy = sheet.summary.set_index("quantity").loc["enthalpy"]
+    assert (enthalpy["n"], enthalpy["n_near_saturation"]) == (5, 2) and "2 near_saturation" in sheet.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "right", "slip"),
+    [("t [°C],h [kJ/kg]", "540,3410", "540,3450"), ("t [°C],s [kJ/kgK]", "540,6.45", "540,6.49")],
+)
+def test_a_slip_in_the_sheets_own_value_is_marked(heading, right, slip):
+    table = sheet_of(f"p [bar],{heading}\n160,{right}\n160,{slip}\n").table
+    assert table["status"].tolist() == ["ok", "inconsistent"]
+
+
+def test_rounding_is_no_slip_but_40_kilojoules_in_wet_steam_are():
+    exact = props.get("ifc-1967").state(pressure=5e3, quality=0.9149).enthalpy / 1e3
+    steep = props.get("ifc-1967").state(pressure=25e6, temperature=658.6).enthalpy / 1e3
+    rows = [f"0.05,,0.91,{exact:.1f}", f"0.05,,0.91,{exact - 40:.1f}", f"250,385,,{steep:.1f}"]
+    sheet = sheet_of("\n".join(["p [bar],t [°C],x,h [kJ/kg]", *rows]))
+    assert (sheet.table["enthalpy difference given minus ifc-1967 [kJ/kg]"].abs() > 10).all()
+    assert sheet.table["status"].tolist() == ["ok", "inconsistent", "ok"]
+
+
+def test_values_from_another_steam_table_are_no_slip_in_the_range_of_power_plants():
+    grid = default_states("water").query("pressure <= 30e6 and temperature <= 873.15 and weight > 0")[::9]
+    newer = props.get("iapws-if97").state(pressure=grid["pressure"], temperature=grid["temperature"])
+    states = solve_states(newer.to_frame()[list(HEADINGS)].rename(columns=HEADINGS).iloc[:, [0, 1, 3, 4]], "ifc-1967")
+    assert len(states) > 500 and not (states["status"] == "inconsistent").any()
+
+
+def test_the_result_opens_with_the_given_and_the_calculated_enthalpy():
+    sheet = sheet_of("p [bar],t [°C],h [kcal/kg],cp [kJ/kgK]\n250,550,797.0,3.2\n10,,700,\n", "ifc-1967,iapws-if97")
+    table = sheet.table
+    assert list(table)[4:13] == [
+        *("status", "reason", "solved_by", "given enthalpy [kJ/kg]", "ifc-1967 enthalpy [kJ/kg]"),
+        "iapws-if97 enthalpy [kJ/kg]",
+        "enthalpy difference given minus ifc-1967 [kJ/kg]",
+        "enthalpy difference given minus iapws-if97 [kJ/kg]",
+        "enthalpy difference iapws-if97 minus ifc-1967 [kJ/kg]",
+    ]
+    assert table.iloc[0, 10] == pytest.approx(797.0 * 4.1868 - 3337.03, abs=0.01) and np.isnan(table.iloc[1, 10])
+    assert table["cp difference given minus ifc-1967 [%]"][0] == pytest.approx(0, abs=0.1)
+    assert sheet.given_summary["n"].tolist() == [1] * 4
+    assert [len(page) for _, page in printed_sheet(sheet)[:2]] == [2, 1]
+
+
+def test_differences_of_opposite_sign_do_not_cancel_in_the_summary():
+    sheet = sheet_of("p [at],t [°C]\n169,538\n38.5,325\n", "ifc-1967,iapws-if97", quantities="enthalpy")
+    row = sheet.summary.iloc[0]
+    expected = [-0.33, 0.41, 0.37, 0.04]
+    assert [row[name] / 4.1868 for name in ("lowest", "highest", "mean_size", "mean")] == pytest.approx(
+        expected, abs=0.01
+    )
+
+
+def test_an_extrapolated_row_is_not_ok():
+    sheet = sheet_of("p [bar],T [K]\n1,188.9\n1,300\n1,1400\n", "meyer-pittroff-1973", extrapolate=True)
+    assert sheet.table["status"].tolist() == ["solid_is_stable", "ok", "extrapolated"]
+    assert sheet.table["reason"].str.contains("solid", na=False).tolist() == [True, False, False]
+    assert sheet.table["meyer-pittroff-1973 density [kg/m3]"].notna().all()
+
+
+def test_one_temperature_serves_all_rows(cli):
+    Path("isotherm.csv").write_text("tag,p [bar]\na,250\nb,1\n", encoding="utf-8")
+    outcome = cli("eval", "ifc-1967", "--states", "isotherm.csv", "--temperature", "550 °C", "--format", "csv")
+    enthalpies = pd.read_csv(io.StringIO(outcome.out))["ifc-1967 enthalpy [J/kg]"]
+    assert enthalpies.tolist() == pytest.approx([3337.03e3, 3595.6e3], abs=50)
+
+
+def test_the_free_energies_follow_the_reference_state():
+    names = "enthalpy,entropy,internal_energy,gibbs_energy,helmholtz_energy"
+    both = "meyer-pittroff-1973,span-wagner-1996"
+    table = evaluate_sheet(b"p [bar],T [K]\n10,300\n100,500\n", both, quantities=names, zero="ice-point").table
+    for id in both.split(","):
+        h, s, u, g, f = (table.filter(regex=f"^{id} {name} ").squeeze() for name in names.split(","))
+        np.testing.assert_allclose([g, f], [h - [300, 500] * s, u - [300, 500] * s], rtol=1e-9)
+    between = table["gibbs_energy difference span-wagner-1996 minus meyer-pittroff-1973 [J/kg]"]
+    assert between.abs().max() < 2e3  # their own reference states lie hundreds of kJ/kg apart
+
+
 HEADINGS = {
     "pressure": "p [Pa]",
     "temperature": "T [K]",
@@ -177,7 +266,9 @@ def test_any_mixture_of_pairs_returns_the_states_that_it_came_from(rows):
     [
         (BALANCE, ["--out", "states.csv"], "overwrite"),
         (BALANCE, ["--out", "out.pdf"], "names no format"),
-        (BALANCE, ["--temperature", "300 K"], "come from the file"),
+        (BALANCE, ["--enthalpy", "300 kJ/kg"], "come from the file"),
+        (BALANCE, ["--temperature", "300 K"], "--temperature"),
+        (BALANCE, ["--sections-sheet", "flows"], "--sections FILE"),
         (BALANCE, ["--fluid", "R744"], "describes water"),
         (BALANCE, ["span-wagner-1996"], "describes co2"),
         ("t [°C],cp [kJ/kgK]\n20,4.2\n", [], "one of these pairs"),

@@ -58,12 +58,22 @@ def typed_columns(file: StateSheet) -> pd.DataFrame:
     return pd.DataFrame({heading: _typed(file, heading) for heading in file.table.columns})
 
 
-def labels(file: StateSheet) -> "pd.Series[str]":
-    """The column that names the states, or else the first of words; the row's number where there is none."""
-    numbers = pd.Series(file.lines).astype(TEXT)
+def _label_columns(file: StateSheet) -> list[str]:
+    """The columns that may name the states, the likeliest first: those headed so, then others of words."""
     free = [name for name in file.table.columns if name not in file.headers.values() and not _NO_LABEL.search(name)]
     named = [name for name in free if _names_states(name)]
     words = [name for name in free if file.table[name].dtype.kind != "f" and file.table[name].notna().any()]
-    for name in (*(name for name in named if name in words), *named, *words):
-        return written(file, name).fillna(numbers)
-    return numbers
+    return list(dict.fromkeys([*(name for name in named if name in words), *named, *words]))
+
+
+def labels(file: StateSheet) -> "pd.Series[str]":
+    """The name of each state, or the number of its row where it has none."""
+    numbers = pd.Series(file.lines).astype(TEXT)
+    columns = _label_columns(file)
+    return written(file, columns[0]).fillna(numbers) if columns else numbers
+
+
+def key_columns(file: StateSheet) -> list[str]:
+    """The columns by which another file may refer to the states: those of labels, and the first if it is no input."""
+    first = [name for name in file.table.columns[:1] if name not in file.headers.values() and "[" not in name]
+    return list(dict.fromkeys([*first, *_label_columns(file)]))

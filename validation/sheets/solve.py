@@ -10,21 +10,32 @@ import pandas as pd
 
 from rahmentafel.props import Formulation
 from rahmentafel.schemas import InputError
+from rahmentafel.schemas.arrays import Floats
 from rahmentafel.schemas.errors import require_known
+from rahmentafel.schemas.settings import Setting
 from rahmentafel.schemas.text import TEXT
 
 from ..common.conventions import Conventions
 from ..measurements import Options, StateSheet, read_states
-from .columns import PHASES_DIFFER, SOLVED, joint_status
+from ..statespace.saturation import MARGINS
+from .consistency import contradictions
 from .passthrough import given_frame
+from .properties import Evaluator, extrapolation_warning
 from .rows import INPUTS, NO_PAIR, PAIRS, InputRows
+from .status import BEYOND_RANGE, INCONSISTENT, NEAR_SATURATION, PHASES_DIFFER, SOLVED, WITH_RESULT, joint_status
 
-_ON_LINE = "The pressure and temperature lie on the saturation line. Give the quality, the enthalpy or the phase."
+_FIX_THE_PHASE = "Give the quality, the enthalpy or the phase."
+_ON_LINE = f"The pressure and temperature lie on the saturation line. {_FIX_THE_PHASE}"
+_NEAR_LINE = (
+    f"The temperature is within {MARGINS.boiling_kelvin:g} K of boiling, so the state may be liquid, vapour or wet. "
+    f"{_FIX_THE_PHASE}"
+)
+_NO_PAIR = "The row gives no pair of inputs that fixes a state. A saturated state needs its quality."
 
 
 @dataclass(frozen=True)
 class SolvedSheet:
-    """``results`` has a frame in SI for each formulation. They count their rows from 0."""
+    """A sheet with its results: a frame in SI for each formulation. These count their rows from 0."""
 
     inputs: list[os.PathLike[str] | str]
     """The file that was read, if it has a path."""
@@ -33,14 +44,20 @@ class SolvedSheet:
     """The source, if it is a DataFrame with a row for each state."""
     formulations: Sequence[Formulation]
     rows: InputRows
-    conventions: Conventions
+    evaluate: Evaluator
     results: list[pd.DataFrame]
     status: "pd.Series[str]"
     reason: "pd.Series[str]"
+    given: dict[str, Floats]
+    """The sheet's own values in SI, of each quantity that some row gives beside its pair."""
+
+    @property
+    def conventions(self) -> Conventions:
+        return self.evaluate.conventions
 
     @property
     def notes(self) -> list[str]:
-        """How the file was read, the scale and the zero, and how many rows have a result."""
+        """How the file was read, the scale and the reference state, and how many rows have each status."""
         marked = self.status[~self.status.isin(SOLVED)]
         counts = marked.value_counts()
         tally = f"{self.status.size - marked.size:,} of {self.status.size:,} rows are ok."
@@ -58,48 +75,59 @@ class SolvedSheet:
 
 def _failures(formulation: Formulation) -> dict[str, str]:
     return {
-        "out_of_range": f"Out of the range of {formulation.id}: {formulation.range}.",
+        "out_of_range": f"The state is outside the range of {formulation.id}: {formulation.range}.",
         "invalid": "The inputs are not a physical state.",
         "ambiguous": f"More than one state of {formulation.id} fits these inputs. Give another pair, or the phase.",
         "not_converged": f"{formulation.id} found no state.",
     }
 
 
-def _judge(
-    file: StateSheet, rows: InputRows, formulations: Sequence[Formulation], results: list[pd.DataFrame]
-) -> tuple["pd.Series[str]", "pd.Series[str]"]:
-    """Each row's status and reason. Each step overrides those before it."""
-    status = joint_status(results)
-    reason = pd.Series(None, index=status.index, dtype=TEXT)
+class _Marks:
+    """Each row's status and reason. A later mark replaces an earlier one."""
 
-    def mark(where: Any, word: str, why: Any) -> None:
+    def __init__(self, status: "pd.Series[str]") -> None:
+        self.status = status
+        self.reason = pd.Series(None, index=status.index, dtype=TEXT)
+
+    def add(self, where: Any, status: str, reason: "str | pd.Series[str]") -> None:
         if where.any():
-            status[where] = word
-            reason[where] = why[where] if isinstance(why, pd.Series) else why
+            self.status[where] = status
+            self.reason[where] = reason if isinstance(reason, str) else reason[where]
 
-    mark(status == PHASES_DIFFER, PHASES_DIFFER, "One formulation finds liquid and another vapour.")
-    for formulation, result in reversed(list(zip(formulations, results, strict=True))):
-        for word, why in _failures(formulation).items():
-            mark(result["status"] == word, word, why)
-    stated = rows.phase.notna() & rows.solved_by("pressure") & rows.solved_by("temperature")
-    mark(
-        stated & (status == "out_of_range"), "out_of_range", "The stated phase is not found at this p and T. " + reason
-    )
-    unjudged = np.ones(status.size, bool)
-    for formulation, result in zip(formulations, results, strict=True):
-        for name, where in rows.contradicted(result).items():
-            why = f"The given {name} does not fit the state that {formulation.id} finds from the other inputs."
-            mark(where & unjudged, "inconsistent", why)
-        unjudged &= ~result["status"].isin(SOLVED).to_numpy()
-    mark(
-        rows.pair == NO_PAIR,
-        "incomplete",
-        "The row gives no pair of inputs that fixes a state. A saturated one needs its quality.",
-    )
-    mark((rows.pair == NO_PAIR) & file.on_line, "ambiguous", _ON_LINE)
+
+def _judge(
+    file: StateSheet, rows: InputRows, evaluate: Evaluator, results: Sequence[tuple[Formulation, pd.DataFrame]]
+) -> _Marks:
+    """Mark the rows, from the mildest remark to the gravest."""
+    marks = _Marks(joint_status([result for _, result in results]))
+    phase_is_stated = rows.phase.notna() & rows.by_pressure_and_temperature
+    phase_is_open = rows.near_boiling & rows.by_pressure_and_temperature & ~phase_is_stated
+    marks.add(phase_is_open & marks.status.isin(SOLVED), NEAR_SATURATION, _NEAR_LINE)
+    marks.add(marks.status == PHASES_DIFFER, PHASES_DIFFER, "One formulation finds liquid and another vapour.")
+
+    for formulation, result in reversed(results):
+        for status in BEYOND_RANGE:
+            is_cause = (marks.status == status) & (result["status"] == status)
+            marks.add(is_cause, status, extrapolation_warning(formulation, status))
+        for status, reason in _failures(formulation).items():
+            marks.add(result["status"] == status, status, reason)
+    lacks_phase = phase_is_stated & (marks.status == "out_of_range")
+    marks.add(lacks_phase, "out_of_range", "The stated phase is not found at this p and T. " + marks.reason)
+
+    unchecked = np.ones(rows.pair.size, bool)  # the first formulation that solves a row checks its spare inputs
+    for formulation, result in results:
+        if not (unchecked & (rows.pair != NO_PAIR)).any():
+            break
+        for name, where in contradictions(rows, formulation, evaluate, result).items():
+            reason = f"The given {name} does not fit the state that {formulation.id} finds from the other inputs."
+            marks.add(where & unchecked, INCONSISTENT, reason)
+        unchecked &= ~result["status"].isin(WITH_RESULT).to_numpy()
+
+    marks.add(rows.pair == NO_PAIR, "incomplete", _NO_PAIR)
+    marks.add((rows.pair == NO_PAIR) & file.on_line, "ambiguous", _ON_LINE)
     faults = file.faults.reset_index(drop=True)
-    mark(faults.notna(), "bad_cell", faults)
-    return status, reason
+    marks.add(faults.notna(), "bad_cell", faults)
+    return marks
 
 
 def _require_states(file: StateSheet) -> None:
@@ -109,10 +137,30 @@ def _require_states(file: StateSheet) -> None:
     found = {stand_ins.get(name, name) for name in file.values.columns}
     if not any(found.issuperset(pair) for pair in PAIRS):
         given = ", ".join(name for name in INPUTS if name in found) or "none of them"
+        advice = Setting("columns", {"HEADER": "pressure [bar]"})
         raise InputError(
             f"A state needs one of these pairs: {'; '.join(map(' + '.join, PAIRS))}. The file gives {given}. Name the "
-            "columns with their units, as in 'p [bar]', or say what they are: --column 'HEADER=pressure [bar]'."
+            f"columns with their units, as in 'p [bar]', or say what they are: {advice}."
         )
+
+
+def _read(source: Any, formulation: Formulation, reading: dict[str, Any]) -> StateSheet:
+    options: dict[str, Any] = {"fluid": formulation.fluid}
+    for name, value in reading.items():
+        if value is not None:
+            options[require_known("option", name, [field.name for field in fields(Options)])] = value
+    file = read_states(source, Options(**options))
+    if file.fluid not in (None, formulation.fluid):
+        raise InputError(f"The states are of {file.fluid}, but {formulation.id} describes {formulation.fluid}.")
+    _require_states(file)
+    return file
+
+
+def _own_values(file: StateSheet, rows: InputRows, formulations: Sequence[Formulation]) -> dict[str, Floats]:
+    """The quantities that some row gives beside its pair, and that a formulation can calculate."""
+    known = {name for formulation in formulations for name in formulation.attributes}
+    columns = {str(name): column.to_numpy(np.float64) for name, column in file.values.items() if name in known}
+    return {name: values for name, values in columns.items() if rows.is_spare(name, values).any()}
 
 
 def solve(
@@ -123,29 +171,33 @@ def solve(
     temperature_scale: str | None,
     zero: str | None,
     extrapolate: bool,
+    uncertainty: bool = False,
     **reading: Any,
 ) -> SolvedSheet:
-    """Read and solve. ``reading`` are the fields of `Options`."""
+    """Read a sheet and solve it by each formulation. ``reading`` are the fields of `Options`."""
     Conventions.choose(formulations, temperature_scale, zero)  # refuses an unknown name before the file is read
-    fluid = formulations[0].fluid
-    options: dict[str, Any] = {"fluid": fluid}
-    for name, value in reading.items():
-        if value is not None:
-            options[require_known("option", name, [field.name for field in fields(Options)])] = value
-    file = read_states(source, Options(**options))
-    if file.fluid not in (None, fluid):
-        raise InputError(f"The states are of {file.fluid}, but {formulations[0].id} describes {fluid}.")
-    _require_states(file)
-    rows = InputRows.choose(file.values, fluid, on_line=file.on_line, unreadable=file.faults.notna().to_numpy())
-    given = [name for name in INPUTS if np.isfinite(rows.inputs[name]).any()]
-    conventions = Conventions.choose(
-        formulations, temperature_scale or file.temperature_scale, zero or file.zero, given
-    )
-    needed = list(dict.fromkeys([*quantities, *rows.spare()]))
-    results = [rows.solve(formulation, conventions, needed, extrapolate) for formulation in formulations]
-    status, reason = _judge(file, rows, formulations, results)
-    results = [result.assign(status=result["status"].fillna(status)) for result in results]
-    inputs = [source] if isinstance(source, str | os.PathLike) else []
+    file = _read(source, formulations[0], reading)
+    unreadable = file.faults.notna().to_numpy()
+    rows = InputRows.choose(file.values, formulations[0].fluid, on_line=file.on_line, unreadable=unreadable)
+    given = _own_values(file, rows, formulations)
+
+    stated = [*(name for name in INPUTS if np.isfinite(rows.inputs[name]).any()), *given]
+    scale = temperature_scale or file.temperature_scale
+    conventions = Conventions.choose(formulations, scale, zero or file.zero, stated)
+    evaluate = Evaluator(conventions, extrapolate, uncertainty=uncertainty or len(formulations) > 1)
+    needed = list(dict.fromkeys([*quantities, *rows.spare(), *given]))
+    results = [rows.solve(formulation, evaluate, needed) for formulation in formulations]
+
+    marks = _judge(file, rows, evaluate, list(zip(formulations, results, strict=True)))
     return SolvedSheet(
-        inputs, file, given_frame(source, file), formulations, rows, conventions, results, status, reason
+        inputs=[source] if isinstance(source, str | os.PathLike) else [],
+        file=file,
+        frame=given_frame(source, file),
+        formulations=formulations,
+        rows=rows,
+        evaluate=evaluate,
+        results=[result.assign(status=result["status"].fillna(marks.status)) for result in results],
+        status=marks.status,
+        reason=marks.reason,
+        given=given,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rahmentafel.props.model import Model
-from rahmentafel.schemas.arrays import Floats
+from rahmentafel.schemas.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Margins:
     wet: float = 0.05
     """A state this near can be wet steam whose pressure or temperature was measured roughly."""
     plausible: float = 0.25
-    """It spares old measurements, and catches a wrong unit or a pressure that is no vapour pressure."""
+    """Old measurements of the vapour pressure lie within this. A wrong unit or another pressure does not."""
     rounding: float = 0.75
     """No rounding of a printed pressure and temperature moves a state further than this."""
     boiling_kelvin: float = 1.0
@@ -40,6 +40,15 @@ def saturation_offset(model: Model, pressure: Floats, temperature: Floats) -> Fl
 def share_from_saturation(model: Model, pressure: Floats, temperature: Floats) -> Floats:
     """The distance from the line as a share of the vapour pressure, without a sign."""
     return np.asarray(np.abs(np.expm1(saturation_offset(model, pressure, temperature))))
+
+
+def near_boiling(model: Model, pressure: Floats, temperature: Floats) -> Mask:
+    """Whether a temperature lies within `Margins.boiling_kelvin` of the boiling point at its pressure."""
+    near = np.zeros(pressure.shape, bool)
+    known = np.isfinite(pressure) & np.isfinite(temperature)
+    p, T, margin = pressure[known], temperature[known], MARGINS.boiling_kelvin
+    near[known] = (model.boiling_pressure(T - margin) < p) & (p < model.boiling_pressure(T + margin))
+    return near
 
 
 def along_the_line(coldest: float, hottest: float, remaining: Floats, crowding: float) -> Floats:
