@@ -1,7 +1,7 @@
 """Times `rahmentafel import` on a .tgz of ten thousand ThermoML files, and measures its peak memory.
 
 The archive is made of copies of the ThermoML files in a .tgz that you name, each with a comment of its own so that no
-two have the same content. The yardstick is to decompress the archive and parse each file with ElementTree.
+two have the same content. The reference is the time to decompress it and parse each file with ElementTree.
 """
 
 import argparse
@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 from xml.etree import ElementTree
 
-YARDSTICK_FILES = 200
+REFERENCE_FILES = 200
 
 
 def make_archive(samples: Path, target: Path, count: int) -> int:
@@ -38,7 +38,7 @@ def make_archive(samples: Path, target: Path, count: int) -> int:
 def parsing_seconds_a_file(archive: Path) -> float:
     start, count = time.process_time(), 0
     with tarfile.open(archive, "r|gz") as tar:
-        for member in itertools.islice(tar, YARDSTICK_FILES):
+        for member in itertools.islice(tar, REFERENCE_FILES):
             if stream := tar.extractfile(member):
                 ElementTree.parse(stream)
                 count += 1
@@ -64,12 +64,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder, "thermoml.tgz")
         size = make_archive(arguments.samples, archive, arguments.files)
-        yardstick = parsing_seconds_a_file(archive) * arguments.files
+        parsing = parsing_seconds_a_file(archive) * arguments.files
         runs = {name: timed_import(archive, Path(folder, "collection")) for name in ("First import", "Update")}
-    print(f"\n{arguments.files} files, {size / 1e9:.2f} GB. Parsing alone would take {yardstick:.0f} s of CPU.\n")
+    print(f"\n{arguments.files} files, {size / 1e9:.2f} GB. Parsing alone would take {parsing:.0f} s of CPU.\n")
     print("| Run | Wall clock | CPU | CPU over parsing alone | Peak memory |\n| --- | --- | --- | --- | --- |")
     for name, (wall, cpu, peak) in runs.items():
-        print(f"| {name} | {wall:.0f} s | {cpu:.0f} s | {cpu / yardstick:.2f} | {peak:.0f} MB |")
+        print(f"| {name} | {wall:.0f} s | {cpu:.0f} s | {cpu / parsing:.2f} | {peak:.0f} MB |")
 
 
 if __name__ == "__main__":

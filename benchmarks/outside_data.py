@@ -1,4 +1,4 @@
-"""Makes the tables of docs/findings.md from a collection of outside data, which is not ours to ship.
+"""Makes the tables of docs/findings.md from outside data that we can neither ship nor download.
 
 The files are imported in place, by the manifest outside_data.toml, into a collection that is deleted afterwards.
 """
@@ -25,16 +25,10 @@ MANIFEST = Path(__file__).with_suffix(".toml")
 PAGE = Path(__file__).parents[1] / "docs" / "findings.md"
 MARKED_TABLE = re.compile(r"(<!-- table: ([\w-]+) -->\n\n)(?:\|.*\n)*")
 
-TODAY = ("iapws-if97", "iapws-1995")
-VISCOSITY = ("iaps-1975-viscosity", "iaps-1985-viscosity", *TODAY)
 CONDUCTIVITY = (
-    "iaps-1977-industrial",
-    "iaps-1977-scientific",
-    "iapws-1998-industrial",
-    "iapws-1998-scientific",
-    *TODAY,
+    *("iaps-1977-industrial", "iaps-1977-scientific", "iapws-1998-industrial", "iapws-1998-scientific"),
+    *("iapws-if97", "iapws-1995"),
 )
-LIQUID = ("ifc-1967", "keenan-1969", "haar-1984", *TODAY)
 CO2 = ("meyer-pittroff-1973", "span-wagner-1996")
 REGIONS = ("liquid", "vapour", "near-critical", "supercritical")
 
@@ -70,14 +64,13 @@ def figures(points: pd.DataFrame) -> dict[str, str]:
     return text | {"In tolerance": f"{within} of {len(judged)}" if len(judged) else "–"}
 
 
-def by_region(formulations: Sequence[str], grid: pd.DataFrame, line: pd.DataFrame | None = None) -> pd.DataFrame:
+def by_region(formulations: Sequence[str], grid: pd.DataFrame, line: pd.DataFrame) -> pd.DataFrame:
     """Each formulation on a skeleton table: its grid by region and as a whole, and then its saturation line."""
     scored = {id: residuals(id, grid) for id in formulations}
     parts = {(region, id): points[points["region"] == region] for region in REGIONS for id, points in scored.items()}
     parts |= {("whole grid", id): points for id, points in scored.items()}
-    if line is not None:
-        for phase in ("liquid", "vapour"):
-            parts |= {(f"saturated {phase}", id): residuals(id, line[line["phase"] == phase]) for id in formulations}
+    for phase in ("liquid", "vapour"):
+        parts |= {(f"saturated {phase}", id): residuals(id, line[line["phase"] == phase]) for id in formulations}
     rows = []
     for (region, id), points in parts.items():
         n = int((points["outcome"] == "scored").sum())
@@ -107,35 +100,11 @@ def having(data: pd.DataFrame, column: str, start: str) -> pd.DataFrame:
     return data[data[column].str.startswith(start)]
 
 
-def liquid_water(data: Groups) -> pd.DataFrame:
-    cp = data["bollengier-cp"]
-    is_sirota = cp["origin"].str.startswith("Sirota")
-    groups = {
-        "Density, Kell and Whalley": data["kell-whalley"],
-        "Density, Sotani et al.": having(data["bollengier-density"], "origin", "Sotani"),
-        "Speed of sound, Lin and Trusler": data["lin-trusler"],
-        "Speed of sound, Bollengier et al.": having(data["bollengier-sound"], "origin", "UW"),
-        "cp, Sirota et al.": cp[is_sirota],
-        "cp, other series": cp[~is_sirota],
-        "Vapour pressure, 11 articles": data["water-vapour-pressure"],
-    }
-    return on_common_points(LIQUID, groups).drop(columns=["In tolerance", "Unit"], errors="ignore")
-
-
 def carbon_dioxide(data: Groups) -> pd.DataFrame:
     groups = {f"Density, {origin}": rows for origin, rows in data["co2-density"].groupby("origin", sort=False)}
-    groups["Liquid density, 2 articles"] = data["co2-liquid-density"]
     groups["Saturated densities, Duschek et al."] = having(data["duschek"], "quantity", "density")
     groups["Vapour pressure, Duschek et al."] = having(data["duschek"], "quantity", "vapour_pressure")
-    groups["Vapour pressure, 16 articles"] = data["co2-vapour-pressure"]
     return on_common_points(CO2, groups).drop(columns="Unit")
-
-
-def kennedy(data: pd.DataFrame) -> pd.DataFrame:
-    data = data[data["pressure"] <= 60e6]
-    labels = ["0 to 150 °C", "160 to 500 °C", "above 500 °C"]
-    bands = pd.cut(data["temperature"] - CELSIUS_ZERO, [-1, 155, 505, 1001], labels=labels)
-    return on_common_points(CO2, {label: data[bands == label] for label in labels}).drop(columns="Unit")
 
 
 def skeleton(data: pd.DataFrame) -> pd.DataFrame:
@@ -154,11 +123,8 @@ def tables(data: Groups) -> dict[str, pd.DataFrame]:
     """The tables of the page, by the names that mark their places."""
     virial = data["co2-virial"]
     return {
-        "viscosity": by_region(VISCOSITY, data["viscosity-grid"]),
         "conductivity": by_region(CONDUCTIVITY, data["conductivity-grid"], data["conductivity-saturation"]),
-        "liquid": liquid_water(data),
         "co2": carbon_dioxide(data),
-        "kennedy": kennedy(data["kennedy"]),
         "virial": on_common_points(CO2, {kind: having(virial, "evidence", kind) for kind in ("measured", "evaluated")}),
         "skeleton": skeleton(data["guseinov"]),
     }
