@@ -8,6 +8,7 @@ import pandas as pd
 
 from rahmentafel.schemas import FLUIDS, QUANTITIES
 from rahmentafel.schemas.csv_text import csv_text
+from rahmentafel.schemas.vocabulary import OBSERVATION_COLUMNS
 from rahmentafel.validation.charts.style import formulation_label, quantity_name
 from rahmentafel.validation.collections import may_redistribute
 from rahmentafel.validation.published import published_catalog
@@ -167,6 +168,12 @@ def _datasets(run: Run, pool: Pool) -> list[Html]:
     ]
 
 
+def observations_csv(observations: pd.DataFrame) -> str:
+    """The values of some datasets, without the further columns that only other datasets of the run fill."""
+    unused = [name for name in observations if name not in OBSERVATION_COLUMNS and observations[name].isna().all()]
+    return csv_text(observations.drop(columns=unused))
+
+
 def _files(run: Run, pool: Pool) -> dict[str, tuple[str, str]]:
     """The label and the text of each file to download, by its path."""
     credits = pd.DataFrame.from_dict(dict(_descriptions(run, pool)), orient="index").reindex(columns=_CREDITS)
@@ -174,7 +181,7 @@ def _files(run: Run, pool: Pool) -> dict[str, tuple[str, str]]:
     scores = pool.result.scores.query("outcome == 'scored'").drop(columns="largest_value").join(credits, on="dataset")
     files = {f"{pool_path(pool)}.scores.csv": ("Scores of each dataset, CSV", csv_text(scores))}
     if len(values := pool.observations[may_redistribute(pool.observations)]):
-        files[f"{pool_path(pool)}.csv"] = ("Values in SI, CSV", csv_text(values.dropna(axis=1, how="all")))
+        files[f"{pool_path(pool)}.csv"] = ("Values in SI, CSV", observations_csv(values))
     return files
 
 

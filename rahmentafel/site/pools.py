@@ -68,8 +68,9 @@ def pool_names(observations: pd.DataFrame) -> "pd.Series[str]":
     names = pd.Series(None, index=observations.index, dtype=object)
     if published.any():
         # A source has one page for each fluid, whatever headings its manifest gives to its datasets.
-        headings = observations.groupby(["published_source", "fluid"])["published_group"].transform("first")
-        names = names.mask(published, headings)
+        sources = observations["published_source"]
+        headings = observations.get("published_group", sources).fillna(sources)
+        names = names.mask(published, headings.groupby([sources, observations["fluid"]]).transform("first"))
     if observations.loc[own, "dataset"].nunique() > MOST_OWN_PAGES:
         yours = {name: f"Your data: {fluid.label}" for name, fluid in FLUIDS.items()}
         names = names.mask(own, observations["fluid"].map(yours))

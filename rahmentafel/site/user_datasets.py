@@ -5,13 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from rahmentafel.schemas.csv_text import csv_text
 from rahmentafel.validation.charts.style import quantity_name
 
 from .dataset_scores import coverage_section, score_sections, verdict
 from .markup import Html, Page, bullets, downloads, facts, folded, heading, joined, paragraph, table, tag, when
 from .pairs import describe_points
-from .pool_pages import doi_link
+from .pool_pages import doi_link, observations_csv
 from .run import Run, cell_anchor, dataset_link, pool_link, slug
 
 _NOT_SCORED = "No formulation could be scored on it. The score matrix says why."
@@ -90,5 +89,5 @@ def user_page(run: Run, id: str, ranking: pd.DataFrame) -> Page:
         _values(drawn),
         *([heading("Source"), *_origin(about)] if about else []),
     ]
-    title, files = about["title"] if about else "", {f"{path}.csv": csv_text(observations.dropna(axis=1, how="all"))}
+    title, files = about["title"] if about else "", {f"{path}.csv": observations_csv(observations)}
     return Page(f"{path}.md", id, blocks, title, attachments=files, group=("Your data",), id=id if title else None)

@@ -5,6 +5,7 @@ import http.server
 import os
 import shutil
 import threading
+from types import SimpleNamespace
 
 import pytest
 import tomlkit
@@ -12,6 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from rahmentafel import validation
 from rahmentafel.cli import main
+from rahmentafel.site import builder, libraries, parallel_pages
 
 HOSTILE = '<img src=x onerror="window.hacked=1"></script>[a](b)'
 MODEL = f"""
@@ -58,7 +60,11 @@ def site(tmp_path_factory):
     make_collection(root)
     options = ["--model", f"{root / 'model.py'}:Gas", "--fluid", "water"]
     options += ["--data", str(data), "--data", str(root / "collection")]
-    with pytest.raises(SystemExit) as exit:
+    one_library = SimpleNamespace(pages=functools.partial(libraries.pages, libraries=["pyxsteam"]))
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as exit:
+        # To test all the installed libraries would take as long as the rest of the build.
+        patch.setattr(parallel_pages, "_SHARES", (("Steam tables", "Articles"),))
+        patch.setitem(builder._SECTIONS, "Libraries", one_library)
         main(["site", "--out", str(root / "sub" / "folder"), *options])
     assert exit.value.code == 0
     return root / "sub" / "folder"

@@ -9,7 +9,7 @@ from iapws import IAPWS95
 from playwright.sync_api import expect
 
 from rahmentafel import props, validation
-from rahmentafel.site import pool_pages, pools
+from rahmentafel.site import home, pool_pages, pools, published
 from rahmentafel.site.run import Run
 from rahmentafel.site.user_datasets import user_verdicts
 
@@ -97,3 +97,16 @@ def test_a_users_own_datasets_are_pooled_when_they_are_very_many(more, monkeypat
     run = Run.of(CANDIDATES[:1], [many_datasets(7 + more)])
     assert (len(run.own_ids), len(run.own_pools), run.published) == ((0, 1, []) if more else (7, 0, []))
     assert user_verdicts(run).count("<tr>") == 1 + (1 if more else 7)
+
+
+@pytest.mark.parametrize("columns", [{"evidence": "computed"}, {"fluid": "co2"}, {"pressure": 5e9}])
+def test_a_source_on_which_nothing_can_be_ranked_still_has_its_pages(columns):
+    marks = {"published_source": "odd", "published_group": "Odd", "redistribution": "not allowed"}
+    run = Run.of(CANDIDATES[:1], [many_datasets(3, **marks).assign(**columns)])
+    written = [page.path for module in (home, published) for page in module.pages(run)]
+    assert written == ["index.md", "published/index.md", f"published/odd-{run.published[0].fluid}.md"]
+
+
+def test_without_published_data_its_page_says_how_to_get_it():
+    (page,) = published.pages(Run(CANDIDATES, pd.DataFrame(), validation.Result(pd.DataFrame(), pd.DataFrame())))
+    assert page.path == "published/index.md" and "rahmentafel download" in page.markdown

@@ -95,7 +95,12 @@ def test_pages_draw_and_fit_and_are_accessible(visit, path, width, scheme):
 
 def test_the_other_pages_draw_without_a_script_error(site, visit, drawn):
     """All that are written one by one: the manual, the lists and the articles. Then each further form of a page."""
-    paths = [*site.glob("*.html"), *site.glob("*/index.html"), *site.glob("articles/*.html")]
+    paths = [
+        *site.glob("*.html"),
+        *site.glob("*/index.html"),
+        *site.glob("articles/*.html"),
+        *site.glob("libraries/*.html"),
+    ]
     paths += [
         site / "datasets" / f"{id}.html" for id in ("kazavchinskii-1958-sigma-subcritical", "reimann-1968-isentropes")
     ]
