@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from rahmentafel.schemas.arrays import Floats, Indices
 
-from ..common.difference import VERDICT_COUNTS, Difference, difference
+from ..common.difference import VERDICT_COUNTS, difference
 from ..common.units import UnitSystem
 from .properties import subtract
 from .solve import SolvedSheet
 from .status import COMPARABLE, NEAR_SATURATION
+
+if TYPE_CHECKING:  # at run time, this name is the old one of SheetDifference
+    from ..common.difference import Difference
 
 GIVEN = "given"
 """Stands for the sheet's own values where otherwise the id of a formulation stands."""
@@ -34,7 +38,7 @@ class SheetDifference:
     """Per cent, but for a quantity that depends on the reference state or can change its sign."""
     counted: Indices
     """The rows that enter the summary."""
-    in_si: Difference = field(repr=False)
+    in_si: "Difference" = field(repr=False)
 
     @property
     def name(self) -> str:
