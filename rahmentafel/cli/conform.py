@@ -41,8 +41,8 @@ def conform(
     given: Annotated[
         list[str] | None,
         typer.Option(
-            help="The inputs of the questions: pt (the default), ph, ps, hs, td, tx, px, ts, pd, dh, ds, du, pu, t or "
-            "p. With --run it may be repeated, or be all."
+            help="The inputs of the questions: pt (the default), ph, ps, hs, td, tx, px, ts, pd, dh, ds, du, pu, su, "
+            "t or p. With --run it may be repeated, or be all."
         ),
     ] = None,
     tolerance: Annotated[float, typer.Option(help="The relative deviation that counts as exact.")] = 1e-8,

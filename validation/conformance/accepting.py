@@ -62,7 +62,7 @@ def _summary(entry: KnownDeviation, findings: tuple[Finding, ...]) -> str:
     own = [finding for finding in findings if (finding.function, finding.region, finding.kind) == place]
     worst = own[0]
     size = f"off by up to {size_text(worst.quantity, worst.deviation)}" if entry.kind == Grade.FAULT else worst.detail
-    sentence = f"{len(entry.sizes):,} of {counted(worst.n_tested, 'state')}, {size}, such as {worst.place}."
+    sentence = f"{len(entry.sizes):,} of {counted(worst.n_tested, 'state')}, such as {worst.place}: {size}."
     return " ".join([sentence, *dict.fromkeys(finding.cause for finding in own if finding.cause)])
 
 

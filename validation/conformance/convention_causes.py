@@ -36,7 +36,8 @@ def _share_agreeing(values: Floats, expected: Floats) -> float:
 
 def other_input_units(subject: Subject, quantity: str, inputs: dict[str, Floats], expected: Floats) -> Cause | None:
     """Call again at a few states, as if the model took other units. If it then agrees, say which."""
-    if not subject.can_be_called_again or quantity not in QUANTITIES:
+    is_its_own = (quantity, tuple(inputs)) in subject.signatures
+    if not (subject.can_be_called_again and is_its_own and quantity in QUANTITIES):
         return None
     few, expected = {name: values[::4] for name, values in inputs.items()}, expected[::4]
     names, fluid = [name for name in inputs if name in _INPUT_UNITS], subject.fluid

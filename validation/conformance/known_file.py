@@ -5,7 +5,7 @@ import re
 import textwrap
 import tomllib
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -36,7 +36,7 @@ _HEAD = """\
 # Known deviations, for rahmentafel conform. Fill in each reason, and delete an entry to make it fail again.
 # Writing this file again keeps your reasons, your comments and your [[lacks]].
 #
-# Declare what the code does not have like this. Every key but one may be left out.
+# Declare what the code does not have like this. One of the first three keys is enough.
 #   [[lacks]]
 #   function = "temperature(pressure, enthalpy)"   # or "viscosity", or "(enthalpy, entropy)"
 #   region = ["3", "two-phase"]
@@ -203,21 +203,30 @@ def read_known(file: str | os.PathLike[str]) -> KnownDeviations:
         raise InputError(f"{path} cannot be read as known deviations. {error}") from error
 
 
-def _updated_entries(old_tables: list[Any], deviations: tuple[KnownDeviation, ...]) -> Any:
+def _entry_texts(old_tables: list[Any], deviations: tuple[KnownDeviation, ...]) -> Iterator[str]:
     """The entries keep their order and their comments, and new ones follow."""
     import tomlkit
 
     old = {_deviation(table.unwrap()).name: table for table in old_tables}
     places = {name: place for place, name in enumerate(old)}
-    entries = tomlkit.aot()
     for entry in sorted(deviations, key=lambda entry: places.get(entry.name, len(places))):
         table = old.get(entry.name) or tomlkit.table()
         names = {"function": entry.function, "region": entry.region, "kind": entry.kind.label}
         for key, value in (names | {"found": entry.summary, "reason": entry.reason}).items():
             if table.get(key) != value:
                 table[key] = value
+        entries = tomlkit.aot()
         entries.append(table)
-    return entries
+        yield tomlkit.dumps(tomlkit.document().add("deviation", entries))
+
+
+def _recorded_text(deviations: tuple[KnownDeviation, ...]) -> str:
+    import tomlkit
+
+    lines = [f"[{_RECORDED}]", "# The states of each entry, by number, and the relative deviation that each may have."]
+    for entry in sorted(deviations, key=lambda entry: entry.name):
+        lines.append(f"{tomlkit.key(entry.name).as_string()} = '''\n{sizes_text(entry)}'''")
+    return "\n".join(lines)
 
 
 def write_known(file: str | os.PathLike[str], known: KnownDeviations) -> None:
@@ -237,15 +246,8 @@ def write_known(file: str | os.PathLike[str], known: KnownDeviations) -> None:
     functions.extend(function_name(*signature) for signature in known.functions)
     document["functions"] = functions.multiline(True)
 
-    # The long lists of states go last, so that the entries above them stay easy to read.
-    tail = tomlkit.document()
-    if known.deviations:
-        tail["deviation"] = _updated_entries(old_tables, known.deviations)
-        recorded = tomlkit.table()
-        recorded.comment("The states of each entry, by number, and the relative deviation that each may have.")
-        for entry in known.deviations:
-            recorded[entry.name] = tomlkit.string(f"\n{sizes_text(entry)}\n", multiline=True, literal=True)
-        tail[_RECORDED] = recorded
-    text = (_HEAD if is_new else "") + "\n\n".join(tomlkit.dumps(part).strip("\n") for part in (document, tail))
+    parts = [tomlkit.dumps(document), *_entry_texts(old_tables, known.deviations)]
+    if known.deviations:  # the long lists of states go last, so that the entries above them stay easy to read
+        parts.append(_recorded_text(known.deviations))
     allow_update(path)
-    write_text(path, text.rstrip("\n") + "\n")
+    write_text(path, (_HEAD if is_new else "") + "\n\n".join(part.strip("\n") for part in parts) + "\n")

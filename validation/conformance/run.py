@@ -39,6 +39,7 @@ from .state_files import GIVEN, all_questions, inputs_named, question_table, ref
 from .subjects import FileSubject, ProgramSubject, Subject, as_subject
 
 File = str | os.PathLike[str]
+_CLEARLY_MORE = 3
 
 
 def _names(names: str | int | Sequence[str | int] | None) -> tuple[str, ...]:
@@ -122,8 +123,12 @@ def _with_printed_constants(reference: Reference) -> Reference:
     return Reference(states_at(layout, np.column_stack([pressure, states.temperature, states.quality])))
 
 
-def _n_faults(functions: list[GradedFunction]) -> int:
-    return sum(int(np.count_nonzero(function.graded.grades == Grade.FAULT)) for function in functions)
+def _faults(functions: list[GradedFunction]) -> set[tuple[str, int]]:
+    return {
+        (function.name, number)
+        for function in functions
+        for number in function.numbers[function.graded.grades == Grade.FAULT].tolist()
+    }
 
 
 def _grade_all(
@@ -131,13 +136,13 @@ def _grade_all(
 ) -> tuple[Runner, list[GradedFunction]]:
     """Span and Wagner's equation has two sets of constants. A model is compared with the set that it follows."""
     functions = _run_all(runner, signatures, progress)
-    if runner.reference.formulation is not SPAN_WAGNER_1996 or not _n_faults(functions):
+    if runner.reference.formulation is not SPAN_WAGNER_1996 or not _faults(functions):
         return runner, functions
     other = replace(runner, other_constants=_with_printed_constants(runner.reference))
     other_functions = _run_all(other, signatures, progress)
-    # Noise in a function that is wrong anyway must not decide, so the other set must make many more values right.
-    n_right = [sum(each.numbers.size for each in some) - _n_faults(some) for some in (functions, other_functions)]
-    if _n_faults(other_functions) and n_right[1] <= 1.1 * n_right[0]:
+    # Values that scatter widely meet both sets about equally often, so the other set must win clearly.
+    first, second = _faults(functions), _faults(other_functions)
+    if len(first - second) <= _CLEARLY_MORE * max(len(second - first), 1):
         return runner, functions
     text = "The reference has the constants that the article prints per kilogram: R = 188.9241 J/(kg K), 467.6 kg/m³."
     other.remarks.append(Remark(Topic.EQUATION, text))

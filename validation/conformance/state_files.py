@@ -41,6 +41,7 @@ GIVEN = {
     "ds": ("density", "entropy"),
     "du": ("density", "internal_energy"),
     "pu": ("pressure", "internal_energy"),
+    "su": ("entropy", "internal_energy"),
     "t": ("temperature",),
     "p": ("pressure",),
 }

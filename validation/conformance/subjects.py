@@ -154,12 +154,12 @@ class FileSubject(Subject):
         return f"{file.path.name}, {lines}state {number}: {given}"
 
     def _stray_lines(self) -> list[str]:
-        return [f"{file.path.name}, line {line}: {text}" for file in self.files for line, text in STRAY(file)]
+        return [f"{file.path.name}, line {line}: {text}" for file in self.files for line, text in file.stray]
 
     def remarks(self) -> Iterator[Remark]:
         for file in self.files:
             inputs = tuple(file.inputs)
-            if empty := [quantity for quantity in EMPTY(file) if (quantity, inputs) not in self.signatures]:
+            if empty := [quantity for quantity in file.empty if (quantity, inputs) not in self.signatures]:
                 names = (f"{', '.join(empty)} of ({', '.join(inputs)})",)
                 yield Remark(Topic.EMPTY, f"{names[0]}: the column is empty.", len(empty), names)
         for name in self.blank:
@@ -170,14 +170,6 @@ class FileSubject(Subject):
                 f"Passed over {counted(len(stray), 'stray line')}{', such as' * (len(stray) > _STRAY_SHOWN)}: {shown}"
             )
             yield Remark(Topic.STRAY_LINES, text, len(stray))
-
-
-def EMPTY(file):
-    return getattr(file, "empty", ())
-
-
-def STRAY(file):
-    return getattr(file, "stray", ())
 
 
 class ProgramSubject(FileSubject):
@@ -223,15 +215,11 @@ def _answers_of(dialogue: Dialogue, fluid: str) -> Answers | None:
         path = Path(folder) / "output.txt"
         path.write_text("\n".join([dialogue.heading or "", *dialogue.rows.values(), ""]), encoding="utf-8")
         try:
-            return replace(READ(path, fluid), path=Path("the program's output"))
+            return replace(read_answers(path, fluid, allow_empty=True), path=Path("the program's output"))
         except UnansweredError:
             return None
         except InputError as error:
             raise InputError(str(error).replace(str(path), f"The output of {dialogue.command}")) from error
-
-
-def READ(path, fluid):
-    return read_answers(path, fluid)
 
 
 def _read_files(paths: Sequence[Any], fluid: str) -> FileSubject:
@@ -239,7 +227,7 @@ def _read_files(paths: Sequence[Any], fluid: str) -> FileSubject:
     files, blank = [], []
     for path in paths:
         try:
-            files.append(READ(path, fluid))
+            files.append(read_answers(path, fluid, allow_empty=True))
         except UnansweredError:
             blank.append(Path(path).name)
     return FileSubject(files, fluid, blank)
