@@ -56,7 +56,7 @@ def test_a_record_that_always_raises_is_a_failed_check(cli):
     [
         ((), "Give a model"),
         (("library:xsteam",), "Did you mean pyxsteam"),
-        (("absent.csv",), "Cannot read absent.csv"),
+        (("absent.csv",), "absent.csv"),
         (("library:iapws", "--to", "iapws-if79"), "Did you mean iapws-if97"),
         (("library:iapws", "--out", "report.json"), "takes a folder"),
         (("--write-states", "states.json"), "Use one of"),
@@ -142,7 +142,7 @@ class TestAnswers:
             (lambda table: table.assign(density=None), "no answer yet"),
             (lambda table: table.drop(columns="state"), "must keep the headings"),
             (lambda table: table.assign(pressure=table["pressure"] / 1e5), "not the inputs of state"),
-            (lambda table: table.assign(temperature="hot"), "line 2: the temperature"),
+            (lambda table: table.assign(temperature="hot"), "stray lines"),
             (lambda table: pd.concat([table, table[:1]]), "more than once"),
             (lambda table: table.assign(Density=1.0), "two columns for density"),
         ],

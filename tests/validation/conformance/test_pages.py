@@ -38,9 +38,17 @@ def test_the_finding_shown_is_that_of_the_typo(cli):
     assert block("your-model.md", "text") in cli("conform", "my_steam.py", "--to", "iapws-if97").out
 
 
+def test_the_known_deviations_shown_are_those_that_are_written(cli):
+    for name, kind in (("old_steam.py", "python"), ("known.toml", "toml")):
+        Path(name).write_text(block("your-model.md", f'{kind} title="{name}"'))
+    outcome = cli("conform", "old_steam.py", "--to", "iapws-if97", "--write-known", "known.toml")
+    assert block("your-model.md", "toml") in Path("known.toml").read_text("utf-8")
+    assert re.search(r"conforms, except for \d+ known", outcome.out)[0] in (DOCS / "your-model.md").read_text("utf-8")
+
+
 @pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
 @pytest.mark.parametrize(("digits", "status"), [("0.15736404", 0), ("0.15736504", 1)])
 def test_the_compiled_example(cli, digits, status):
-    Path("region5.c").write_text(block("conformance.md", 'c title="region5.c"').replace("0.15736404", digits))
-    lines = [line.removeprefix("$ ") for line in block("conformance.md", "console").splitlines()]
-    assert [run(line, cli) for line in lines] == [0, 0, 0, status]
+    Path("steam.c").write_text(block("your-model.md", 'c title="steam.c"').replace("0.15736404", digits))
+    lines = [line.removeprefix("$ ") for line in block("your-model.md", "console").splitlines()]
+    assert [run(line, cli) for line in lines] == [0, 0, status]

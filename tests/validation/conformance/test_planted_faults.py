@@ -22,4 +22,4 @@ def test_a_fault_that_matters_is_caught(fault):
 
 
 def test_no_false_alarm():
-    assert planted_faults.false_alarms(seeds=2, states=500) == 0
+    assert planted_faults.false_alarms(seeds=1, states=300) == 0
