@@ -143,10 +143,12 @@ def read_answers(
     grid = _table(path, options)
     columns, count = _columns_by_name(grid, path)
     asked = list(columns)[: count + 1]
-    others = ["quality", "region", *["saturation_temperature"] * (count == 1)]
+    others = ("quality", "region", "saturation_temperature") if count == 1 else ("quality", "region")
     answered = [name for name in list(columns)[count + 1 :] if name in (*QUANTITIES, *others)]
     try:
-        numbers = {name: _in_si(columns[name], grid, fluid, options and options.decimal) for name in asked + answered}
+        numbers = {
+            name: _in_si(columns[name], grid, fluid, (options or Options()).decimal) for name in asked + answered
+        }
     except OpenQuestionError as error:
         raise InputError(f"{path}: {error.questions[0].text} Write numbers with a decimal point alone.") from error
 

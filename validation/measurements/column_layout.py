@@ -125,9 +125,10 @@ def _no_header(grid: Grid, layout: ColumnLayout, spec: TableSpec) -> Iterator[Op
     if not layout.measures and not any(column.question for column in layout.specs.values()):
         first = [column.header[:40] for column in grid.columns[:12]] if spec.header_rows else grid.titles[:1]
         numbers = (str(grid.field_of(column)) for column in grid.columns[:_MOST_ADVISED])
+        shown = f"; it starts with {first}" if first else ""
         yield OpenQuestion(
             Doubt.HEADER,
-            f"No header with a known quantity was found{f'; it starts with {first}' * bool(first)}.",
+            f"No header with a known quantity was found{shown}.",
             (remedy(columns=dict.fromkeys(numbers, "QUANTITY [UNIT]")),),
             f"Or name the columns in the file, as in T_K or 'p (bar)'. {Setting('header_row')} says where they are.",
         )
@@ -155,8 +156,10 @@ def _repeated_quantities(grid: Grid, layout: ColumnLayout, spec: TableSpec) -> I
             # To leave out only the temperature of a second table would misplace its values.
             second = [m for m in layout.measures if m is other or (is_beside and m.field > other.field)]
             remedies = [remedy(columns={str(m.field): "ignore" for m in second})]
-            remedies += [remedy(columns={str(first.field): "ignore"})] * (not is_beside)
-            remedies += [remedy(columns={str(other.field): f"{quantity} PHASE"})] * has_phase
+            if not is_beside:
+                remedies.append(remedy(columns={str(first.field): "ignore"}))
+            if has_phase:
+                remedies.append(remedy(columns={str(other.field): f"{quantity} PHASE"}))
             yield OpenQuestion(Doubt.REPEATED_QUANTITY, f"The columns {names} both give {quantity}.", tuple(remedies))
 
 

@@ -54,7 +54,7 @@ class Faults:
                 lines[f"row {self.lines[row]}, {_in_words(column, column.text.iloc[row], problem)}"] = self.lines[row]
         first = sorted(lines, key=lines.__getitem__)[:MOST_LISTED]
         more = sum(int(fault.where.sum()) for fault in self.found) - len(first)
-        return "; ".join(first) + f"; and {more} more" * (more > 0 and len(lines) >= MOST_LISTED)
+        return "; ".join([*first, f"and {more} more"] if more and len(lines) >= MOST_LISTED else first)
 
     def question(self) -> OpenQuestion:
         hints = dict.fromkeys(filter(None, (fault.hint for fault in self.found)))

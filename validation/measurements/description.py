@@ -58,7 +58,11 @@ def _described(source: Source, options: Options, states: bool, notes: list[str])
         return _as_it_stands(spec, "observations", from_export(grid))
     spec = TableReader[Any](source, state_sheet if states else observations, states).read(grid, spec, options).spec
     notes += spec.notes
-    return replace(spec, sheet=stated.sheet or spec.sheet, preview=_first_rows(grid, spec) if spec.columns else None)
+    return replace(
+        spec,
+        sheet=stated.sheet or spec.sheet,
+        preview=_first_rows(grid, spec) if spec.columns and spec.decimal else None,
+    )
 
 
 def describe(file: Readable, fluid: str | None = None, *, states: bool = False, **options: Any) -> TableSpec:

@@ -60,7 +60,7 @@ def without_axis_label(rows: Sequence[TextRow], across: str | None) -> list[Text
 def _score(name: str, meanings: Mapping[str, str]) -> int:
     """1 for the name of a quantity, and 3 with its unit."""
     header = parse_header(meanings.get(name, name)) or parse_header(name)
-    return 0 if header is None else 1 + 2 * bool(header.unit and header.has_unit)
+    return 0 if header is None else 3 if header.unit and header.has_unit else 1
 
 
 def row_score(cells: Sequence[str], meanings: Mapping[str, str]) -> int:
@@ -71,7 +71,7 @@ def row_score(cells: Sequence[str], meanings: Mapping[str, str]) -> int:
     if len(filled) < 2 or numbers >= len(words):
         return 0
     scores = [1 if take_condition(cell)[0] else _score(cell, meanings) for cell in words]
-    return sum(scores) * (sum(map(bool, scores)) > numbers)
+    return sum(scores) if sum(map(bool, scores)) > numbers else 0
 
 
 def header_score(names: Sequence[str], conditions: Sequence[Condition | None], meanings: Mapping[str, str]) -> int:
@@ -87,6 +87,6 @@ def heading_at(head: Sequence[TextRow], place: HeaderPlace) -> Heading:
     block = [[cells[0].lstrip("# "), *cells[1:]] for _, cells in without_axis_label(written, place.across)]
     width = max((len(cells) for line, cells in head if line >= place.first_row and is_data(cells)), default=0)
     numbers = [str(number) for number in range(1, width + 1)]
-    names, conditions = stack(block, place.across) if block else (numbers, [None] * width)
+    names, conditions = stack(block, place.across) if block else stack([numbers])
     above = [(line, cells) for line, cells in head if line < min((*place.rows, place.first_row))]
     return Heading(names, conditions, [cells for _, cells in written], without_axis_label(above, place.across))

@@ -91,7 +91,7 @@ class _Stack:
     @property
     def shape(self) -> str:
         """What the row above sees of it."""
-        return self.name or "=" * bool(self.condition)
+        return self.name or ("=" if self.condition else "")
 
 
 def _is_row_of_units(row: Sequence[str]) -> bool:

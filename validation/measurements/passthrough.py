@@ -1,12 +1,12 @@
 """The user's columns as they stand, for results that keep them."""
 
 from collections.abc import Collection, Sequence
-from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..common.names import first_free_name
 from .cells import parse_cells
 from .raw_table import Column, Grid
 
@@ -31,13 +31,11 @@ def _values(column: Column, mark: str, is_measure: bool) -> "pd.Series[Any]":
 
 def distinct_names(grid: Grid, columns: Sequence[Column], taken: Collection[str] = ()) -> list[str]:
     """The headers of columns. One that is ``taken``, repeated or missing gets a name of its own."""
-    names: dict[str, None] = {}
+    names: list[str] = []
     for column in columns:
         name = column.header or f"column {grid.field_of(column)}"
-        name += " (file)" * (name in taken)
-        spellings = chain([name], (f"{name} ({number})" for number in count(2)))
-        names[next(free for free in spellings if free not in names)] = None
-    return list(names)
+        names.append(first_free_name(f"{name} (file)" if name in taken else name, names))
+    return names
 
 
 def own_table(

@@ -13,7 +13,7 @@ from .column_layout import Measure, column_remedies
 from .conversion import Reading
 from .near_the_line import NearPhases, settle_phases
 from .plan import Plan
-from .questions import Doubt, OpenQuestion, remedy
+from .questions import Doubt, OpenQuestion, Remedy, remedy
 from .raw_table import Grid
 from .row_states import Rows
 from .state_rules import RULES, Refusal, StateFacts, decide
@@ -31,6 +31,32 @@ class Placement(NamedTuple):
     vapour: Mask
     saturated: Mask
     """On the saturation line or under it."""
+
+
+def _no_temperature(grid: Grid, plan: Plan, measure: Measure) -> OpenQuestion:
+    remedies = (remedy(columns={"HEADER": "temperature [UNIT]"}), _SATURATED)
+    hint = f"The second is for saturated states. {_ABOUT_PHASE}"
+    return OpenQuestion(Doubt.STATE, "It has no temperature column.", remedies, hint)
+
+
+def _no_pressure(grid: Grid, plan: Plan, measure: Measure) -> OpenQuestion:
+    remedies: tuple[Remedy, ...] = (remedy(pressure="NUMBER UNIT"), _SATURATED)
+    hint = f"The second is for saturated states. {_ABOUT_PHASE}"
+    densities = [value for value in plan.values if value.quantity == "density"]
+    if len(plan.values) > len(densities) == 1:
+        measure = densities[0]
+        remedies += column_remedies(grid, measure.column, "coordinate")
+        hint += " The third fixes the states by their densities."
+    return OpenQuestion(Doubt.STATE, f"The column {measure.column.header!r} needs a pressure.", remedies, hint)
+
+
+def _no_phase(grid: Grid, plan: Plan, measure: Measure) -> OpenQuestion:
+    remedies = (remedy(phase="PHASE"), *column_remedies(grid, measure.column, f"{measure.quantity} PHASE"))
+    text = f"The saturated column {measure.column.header!r} needs its phase."
+    return OpenQuestion(Doubt.PHASE, text, remedies, _ABOUT_PHASE)
+
+
+_QUESTIONS = {"temperature": _no_temperature, "pressure": _no_pressure, "phase": _no_phase}
 
 
 class Placer:
@@ -121,51 +147,24 @@ class Placer:
             phase_in_doubt=self.near.in_doubt & self._unlabelled(measure),
         )
 
-    def _whole_column(self, measure: Measure) -> dict[str, OpenQuestion]:
-        """The questions for what the whole table lacks, and not just a row."""
-        grid, column, given = self.grid, measure.column, self.plan.coordinates.keys()
-        own_phase = column_remedies(grid, column, f"{measure.quantity} PHASE")
-        densities = [m.column for m in self.plan.values if m.quantity == "density" and len(self.plan.values) > 1]
-        by_density = [advice for one in densities for advice in column_remedies(grid, one, "coordinate")]
-        about_pressure = f"The second is for saturated states; {_ABOUT_PHASE}"
-        about_pressure += " The third fixes the states by their densities." * len(by_density[:1])
-        questions = {
-            "temperature": OpenQuestion(
-                Doubt.STATE,
-                "It has no temperature column.",
-                (remedy(columns={"HEADER": "temperature [UNIT]"}), _SATURATED),
-                f"The second is for saturated states; {_ABOUT_PHASE}",
-            ),
-            "pressure": OpenQuestion(
-                Doubt.STATE,
-                f"The column {next(iter(densities), column).header!r} needs a pressure.",
-                (remedy(pressure="NUMBER UNIT"), _SATURATED, *by_density[:1]),
-                about_pressure,
-            ),
-            "phase": OpenQuestion(
-                Doubt.PHASE,
-                f"The saturated column {column.header!r} needs its phase.",
-                (remedy(phase="PHASE"), *own_phase),
-                _ABOUT_PHASE,
-            ),
-        }
-        lacks = {
-            "temperature": self.rows.temperature.empty.all()
-            and not (self.filled[measure] & self.saturated[measure]).any(),
-            "pressure": not given & {"pressure", "density", "quality"},
+    def _lacks(self, measure: Measure, what: str) -> bool:
+        """Whether the whole table lacks this, and not just a row."""
+        is_saturated = (self.filled[measure] & self.saturated[measure]).any()
+        lacking = {
+            "temperature": self.rows.temperature.empty.all() and not is_saturated,
+            "pressure": not self.plan.coordinates.keys() & {"pressure", "density", "quality"},
             "phase": self.plan.saturated or measure.header.saturated,
         }
-        return {name: question for name, question in questions.items() if lacks[name]}
+        return bool(lacking.get(what))
 
     def _refuse(self, measure: Measure, where: Mask, refusal: Refusal) -> None:
         rows = self.rows
-        if question := self._whole_column(measure).get(refusal.about):
-            self.questions.append(question)
+        if self._lacks(measure, refusal.about):
+            self.questions.append(_QUESTIONS[refusal.about](self.grid, self.plan, measure))
             return
         second = (self.plan.coordinates.get("density") or rows.pressure).column
         column = {"temperature": rows.temperature.column, "pressure": second}.get(refusal.about, measure.column)
-        hint = "Check the fluid and the units of temperature and pressure." * (refusal.about == "value")
-        rows.faults.add(column, where, refusal.problem, hint)
+        rows.faults.add(column, where, refusal.problem, refusal.hint)
 
     def place(self, measure: Measure) -> Placement:
         """Place the values of a column. Those that are refused become faults or questions."""

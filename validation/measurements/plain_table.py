@@ -13,7 +13,7 @@ from rahmentafel.schemas.arrays import Floats, Indices, Mask
 from .cells import decimal_mark, is_number, parse_numbers
 from .formats import open_pages, page_named
 from .formats.page import CellPage
-from .formats.text import SPACES
+from .formats.text import SPACES, AlignedPage, word_page
 from .options import Options
 from .passthrough import distinct_names
 from .questions import NoTableError
@@ -53,7 +53,7 @@ def _header(page: CellPage, options: Options, key: str | None) -> TextRow:
     """The row that the user names, or that has the key, or else the widest row of words above the first numbers."""
     rows = [(line, [cells[0].lstrip("#% "), *cells[1:]]) for line, cells in page.head if cells]
     of_words = takewhile(lambda row: not any(map(is_number, row[1])), rows)
-    with_key = [row for row in rows if key in map(str.lower, row[1][:2])][:1]
+    with_key = [row for row in rows if key in [cell.lower() for cell in row[1][:2]]][:1]
     named = [row for row in rows if row[0] == options.header_row]
     return max(named or with_key or of_words, key=lambda row: sum(map(bool, row[1])), default=(0, []))
 
@@ -76,7 +76,8 @@ def read_columns(
         source: A path, the bytes of a file, an open file or a DataFrame.
         options: Of these, the encoding, the sheet, the separator, the header row and the decimal mark apply.
         name: What to call the source in messages.
-        key: The first header, in lower case, if it is known. Any lines may then stand above the header.
+        key: The first header, in lower case, if it is known. A program is then taken to have written the file,
+            so that any lines may stand above the header.
 
     Returns:
         The rows that hold anything. ``grid.overfull`` names those that do not match the header.
@@ -92,11 +93,14 @@ def read_columns(
     options, notes = options or Options(), list[str]()
     with opened(source, name, notes) as loaded:
         pages = page_named(open_pages(loaded, options, notes).pages, options.sheet)
+        pages = [word_page(page.text) if key and isinstance(page, AlignedPage) else page for page in pages]
         headers = {page: _header(page, options, key) for page in pages if page.is_visible or options.sheet}
         usable = [page for page, (_, cells) in headers.items() if sum(map(bool, cells)) > 1]
         if not usable:
             raise NoTableError("It has no header, which is a row that names two or more columns.")
-        page = max(usable, key=lambda page: (key in map(str.lower, headers[page][1]), page.separator != SPACES))
+        page = max(
+            usable, key=lambda page: (key in [cell.lower() for cell in headers[page][1]], page.separator != SPACES)
+        )
         last, names = _with_units(page, *headers[page])
         check_width(len(names))
         grid = page.body(names, last + 1)

@@ -39,7 +39,7 @@ def unknown_properties(grid: Grid, columns: list[Column], problem: OpenQuestion)
         OpenQuestion(
             Doubt.MEANING,
             f"The column {column.header!r} has no known quantity.",
-            column_remedies(grid, column, "QUANTITY" + " [UNIT]" * (not ends_in_property_unit(column.header))),
+            column_remedies(grid, column, "QUANTITY" if ends_in_property_unit(column.header) else "QUANTITY [UNIT]"),
         )
         for column in columns[:_MOST_ADVISED]
     )

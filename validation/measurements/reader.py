@@ -111,8 +111,8 @@ def sheet_specs(file: OpenedFile, spec: TableSpec, options: Options, notes: list
     ]
     if not chosen:
         raise NoTableError(f"None of its sheets has a header that is understood. Name one with {Setting('sheet')}.")
-    others = [page.sheet for page in file.pages if page.sheet not in chosen]
-    notes += [f"Skipped the sheets {others}, which are hidden, of other substances or have no table."] * bool(others)
+    if others := [page.sheet for page in file.pages if page.sheet not in chosen]:
+        notes.append(f"Skipped the sheets {others}, which are hidden, of other substances or have no table.")
     return [replace(spec, sheet=name) for name in chosen]
 
 
@@ -120,7 +120,7 @@ def _tables(source: Source, stated: TableSpec, options: Options, notes: list[str
     file = open_pages(source, as_options(stated, options), notes)
     specs = sheet_specs(file, stated, options, notes)
     for spec in specs:
-        with labelled(f"Sheet {spec.sheet!r}: " * (len(specs) > 1), notes):
+        with labelled(f"Sheet {spec.sheet!r}: " if len(specs) > 1 else "", notes):
             spec, grid = find_grid(file, spec, options, notes)
             if is_export(grid):
                 notes.append("It is a table of observations as rahmentafel exports it, and is read as it stands.")
@@ -128,7 +128,8 @@ def _tables(source: Source, stated: TableSpec, options: Options, notes: list[str
                 continue
             found = TableReader(source, observations).read(grid, spec, options)
             notes += [*found.spec.notes, *map(str, found.spec.left_out)]
-            yield found.result().assign(table=constant_text(grid.sheet or "1", len(found.result())))
+            frame = found.result()
+            yield frame.assign(table=constant_text(grid.sheet or "1", len(frame)))
 
 
 def read_with_notes(path: Readable, options: Options, name: str | None = None) -> tuple[pd.DataFrame, list[str]]:

@@ -105,7 +105,7 @@ def _stated_above(heading: Heading, sheet: str | None) -> list[TextRow]:
     """The pressures and temperatures that stand alone above the header, or are the name of the sheet."""
     alone = [cells for _, cells in heading.above if sum(map(bool, cells)) == 1]
     in_name = bare_condition(sheet or "")
-    named = [[str(sheet)]] * bool(in_name and len(in_name.meaning.unit) > 1)  # "10k" may be anything
+    named = [[str(sheet)]] if in_name and len(in_name.meaning.unit) > 1 else []  # "10k" may be anything
     return [(0, cells) for cells in (*named, *alone) if any(map(bare_condition, cells))]
 
 
@@ -134,7 +134,6 @@ def sort_rows(grid: Grid, heading: Heading, meanings: Mapping[str, str]) -> Grid
 
 def above_the_last_numbers(grid: Grid) -> list[TextRow]:
     """The rows of words without the footnotes."""
-    has_cells = np.any([column.filled for column in grid.columns], axis=0)
-    of_numbers = np.setdiff1d(grid.lines[has_cells], [line for line, _ in grid.between]) if grid.between else []
-    last = np.max(of_numbers, initial=0)
+    has_cells = np.any([column.filled for column in grid.columns if column.fields is not None], axis=0)
+    last = np.max(grid.lines[has_cells & ~np.isin(grid.lines, [line for line, _ in grid.between])], initial=0)
     return [(line, cells) for line, cells in grid.between if line < last]

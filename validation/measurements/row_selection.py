@@ -40,12 +40,13 @@ def _is_other(label: str, fluid: str | None) -> bool:
 def of_other_substances(specs: Mapping[Column, ColumnSpec], fluid: str | None, size: int) -> Mask:
     """The rows that a column of fluids, or a label that the spec lists, gives to another substance."""
     found = np.zeros(size, bool)
-    first, *further = [column for column, spec in specs.items() if spec.role is Role.FLUID] or [None]
+    of_fluids = [column for column, spec in specs.items() if spec.role is Role.FLUID]
+    first = next(iter(of_fluids), None)
     for column, spec in ((column, spec) for column, spec in specs.items() if column is first or spec.leave_out):
         codes, labels = carried_down(column)
         others = [label in spec.leave_out or (column is first and _is_other(label, fluid)) for label in labels]
         found |= np.array(others, bool)[codes]
-    for column in filter(None, further):  # a second component, or a second identifier
+    for column in of_fluids[1:]:  # a second component, or a second identifier
         others = [label for label in column.text.unique() if _is_other(label, fluid) and re.search(r"\w", label)]
         found |= column.text.isin(set(others) - {"NA", "nan", "None"}).to_numpy()
     return found

@@ -72,7 +72,7 @@ class Rows:
         self.liquid |= unsided & liquid
         self.vapour |= unsided & vapour
         self.broken |= left_open
-        return left_open
+        return np.asarray(left_open)
 
     @cached_property
     def _may_be_wet(self) -> Mask:

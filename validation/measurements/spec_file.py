@@ -108,8 +108,9 @@ def spec_text(spec: TableSpec) -> str:
         _assignment("format_version", FORMAT_VERSION),
         "",
         *_settings(spec),
-        *["layout = []"] * (spec.layouts == ()),
     ]
+    if spec.layouts == ():
+        lines.append("layout = []")
     for layout in spec.layouts or ():
         lines += ["", "[[layout]]", *(_assignment(*pair) for pair in ({"name": layout.name} | asdict(layout)).items())]
     lines += ["", *_comments(_ABOUT_COLUMNS)]
@@ -171,14 +172,14 @@ def _with_meaning(column: ColumnSpec, is_open: bool) -> ColumnSpec:
 
 
 def _column(table: dict[str, Any], position: int) -> ColumnSpec:
-    stated = {"number": position, "header": str(position)} | _stated(table, _COLUMN_KEYS)
+    stated: dict[str, Any] = {"number": position, "header": str(position)} | _stated(table, _COLUMN_KEYS)
     for key in stated.keys() & _CHOICES:
         require_known(key, stated[key], _CHOICES[key])
     stated["role"] = Role(stated.get("role", Role.VALUE if "quantity" in table else Role.LABEL))
     column = ColumnSpec(**stated)
     if column.role is Role.UNCERTAINTY:
         relative = RELATIVE.get(column.unit)
-        return replace(column, is_uncertainty=True, relative=relative, unit=column.unit * (relative is None))
+        return replace(column, is_uncertainty=True, relative=relative, unit="" if relative else column.unit)
     return _with_meaning(column, table.get("unit") == OPEN) if column.role in MEASURED else column
 
 

@@ -32,6 +32,7 @@ class Refusal(NamedTuple):
     """What the row lacks or has wrong: ``temperature``, ``pressure``, ``phase`` or ``value``."""
     problem: str
     """Words that follow the cell."""
+    hint: str = ""
 
 
 class StateRule(NamedTuple):
@@ -57,7 +58,11 @@ RULES = {
         "Saturated, but its pressure is far from the vapour pressure",
         "Refused, as it contradicts itself",
         lambda row: row.saturated & row.far_from_line,
-        Refusal("value", "is of a saturated state, but the row's pressure is far from the vapour pressure"),
+        Refusal(
+            "value",
+            "is of a saturated state, but the row's pressure is far from the vapour pressure",
+            "Check the fluid and the units of temperature and pressure.",
+        ),
     ),
     "no_quality": StateRule(
         "Wet, but no quality",

@@ -107,7 +107,7 @@ def state_sheet(grid: Grid, spec: TableSpec, log: ReadingLog) -> StateSheet:
     text = pd.DataFrame({name: cells.text.mask(~cells.filled) for name, cells in zip(table, shown, strict=True)})
     faults = converter.faults.by_row()
     faults[is_other] = f"it is not {spec.fluid}"
-    for row in np.flatnonzero(is_overfull):
+    for row in np.flatnonzero(is_overfull).tolist():
         faults[row] = f"it {grid.overfull[grid.lines[row]]}"
     return StateSheet(
         table=table[kept].reset_index(drop=True),

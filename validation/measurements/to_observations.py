@@ -10,6 +10,7 @@ import pandas as pd
 from rahmentafel import props
 from rahmentafel.schemas import FLUIDS
 from rahmentafel.schemas.arrays import Floats, Mask
+from rahmentafel.schemas.settings import Setting
 from rahmentafel.schemas.vocabulary import (
     OBSERVATION_COLUMNS,
     OF_TEMPERATURE_ALONE,
@@ -24,7 +25,7 @@ from .conversion import Converter, Reading
 from .labels import phase_names, stated_zero
 from .near_the_line import phase_question
 from .omissions import LeftOutRows, Omission, left_out, rows_listed
-from .passthrough import own_table
+from .passthrough import distinct_names, own_table
 from .placing import Placement, Placer
 from .plan import Plan, plan_from
 from .pressures import as_vapour_pressure, mentions
@@ -97,7 +98,7 @@ def _part(grid: Grid, measure: Measure, reading: Reading, place: Placement, rows
             "printed": measure.column.text,
             "printed_unit": measure.units.text if measure.units else constant_text(printed_unit(measure), size),
             "line": grid.lines,
-            "field": measure.column.fields if np.ndim(measure.column.fields) else measure.field,
+            "field": measure.column.fields if isinstance(measure.column.fields, np.ndarray) else measure.field,
             "quantity": constant_text(measure.quantity, size),
         }
     )
@@ -161,7 +162,7 @@ def _settle_doubts(grid: Grid, placer: Placer, skip: bool, notes: list[str]) -> 
         doubts.append(faults.question())
     if near.in_doubt.any():
         doubts.append(phase_question(placer.rows.line, near, grid.lines))
-    require_settled(doubts * (not skip))
+    require_settled([] if skip else doubts)
     notes += (f"Skipped: {doubt.text}" for doubt in doubts)
     if near.end_of_isobar.any():
         notes.append(f"The boiling point, {rows_listed(grid.lines[near.end_of_isobar])}, has the phase of its isobar.")
@@ -187,8 +188,13 @@ def observations(grid: Grid, spec: TableSpec, log: ReadingLog) -> pd.DataFrame:
     layout = bind(grid, spec)
     plan = plan_from(grid, layout, spec)
     log.notes += column_notes(grid, layout)
-    unused = ", ".join(repr(column.header or f"column {grid.field_of(column)}") for column in layout.others)
-    log.notes += [f"Unused columns: {unused}."] * bool(unused)
+    if layout.others:
+        log.notes.append(f"Unused columns: {', '.join(map(repr, distinct_names(grid, layout.others)))}.")
+    if density := plan.coordinates.get("density"):
+        log.notes.append(
+            f"It has no pressure, so {density.column.header!r} fixes the states and is not scored. If the rows are at "
+            f"one pressure, pass {Setting('pressure', 'NUMBER UNIT')}."
+        )
 
     reasons = rows_left_out(grid, layout, spec, summaries=True)
     chosen = ~np.any(list(reasons.values()), axis=0)

@@ -1,4 +1,4 @@
-"""A known table in random combinations of forms gives the same observations or a refusal, never other numbers."""
+"""A known table in random combinations of forms gives the same observations. A refusal is a failure."""
 
 import csv
 import io
@@ -9,8 +9,6 @@ import openpyxl
 import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
-
-from rahmentafel.schemas import InputError
 
 SPELLINGS = {
     "temperature": (["T", "t", "Temperature", "Temp."], [("K", 1, 0), ("°C", 1, 273.15), ("°F", 1 / 1.8, 459.67)]),
@@ -114,13 +112,12 @@ class Writer:
         return text.getvalue().encode(self.random.choice(["utf-8", "utf-8-sig", "utf-16"]))
 
 
-def is_read(read, form, seed):
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("form", ["long", "saturation", "grid"])
+def test_any_form_gives_the_same_observations(read, form, seed):
     writer = Writer(seed)
     content = writer.save(getattr(writer, form)())
-    try:
-        frame = read(content, ambient="1 bar" if writer.chosen["pressure"][1][0] == "barg" else None)
-    except InputError:
-        return False
+    frame = read(content, ambient="1 bar" if writer.chosen["pressure"][1][0] == "barg" else None)
     expected = pd.DataFrame(writer.expected, columns=["quantity", "temperature", "value"])
     found, expected = (table.round({"temperature": 4}).sort_values(list(expected)) for table in (frame, expected))
     assert found["quantity"].tolist() == expected["quantity"].tolist(), content
@@ -128,9 +125,3 @@ def is_read(read, form, seed):
     for row in found.itertuples():
         state = {"quality": int(row.phase == "vapour")} if row.boundary == "saturation" else {"p": row.pressure}
         assert row.value == pytest.approx(truth(row.quantity, row.temperature, **state), rel=1e-5), content
-    return True
-
-
-@pytest.mark.parametrize("form", ["long", "saturation", "grid"])
-def test_the_same_observations_or_a_refusal(read, form):
-    assert np.mean([is_read(read, form, seed) for seed in range(20)]) >= 0.85

@@ -3,6 +3,7 @@
 import pytest
 
 from rahmentafel.schemas import InputError
+from rahmentafel.validation.common.observations import expanded_uncertainty
 from rahmentafel.validation.measurements import Options, read_states
 
 ISOBAR = "t [°C],p [bar],rho [kg/m3]\n20,1,998.21\n60,1,983.20\n"
@@ -142,3 +143,57 @@ def test_a_webbook_isochore_inside_and_outside_the_dome(read, scored):
     header += "\tEnthalpy (l, kJ/kg)\tEnthalpy (v, kJ/kg)"
     rows = ["400\t0.24577\t0.1\t751.23\t532.95\t2715.7", "600\t1\tundefined\t3109.0\t3109.0\t3109.0"]
     assert scored(read("\n".join([header, *rows]))) == {"enthalpy": 4}
+
+
+@pytest.mark.parametrize(("pressure", "phase"), [("1.018", "liquid"), ("1.010", "vapour")])
+def test_a_row_just_beside_the_line_keeps_its_side(read, water, pressure, phase):
+    density = water("D", T=373.15, P=float(pressure) * 1e5)
+    assert read(f"t_C,p_bar,rho_kg_m3\n100.00,{pressure},{density}\n")["phase"].item() == phase
+
+
+@pytest.mark.parametrize(("last", "phase"), [("958.35", "liquid"), ("0.5976", "vapour")])
+def test_the_boiling_point_closes_a_table_of_the_liquid_at_one_atmosphere(read, scored, last, phase):
+    frame = read(f"t [°C],rho [kg/m3]\n20,998.21\n60,983.20\n100,{last}\n", pressure="1 atm")
+    assert scored(frame) == {"density": 3} and frame["phase"].iloc[-1] == phase
+
+
+def test_an_explicit_scale_is_never_ignored(read):
+    with pytest.raises(InputError, match="need one scale"):
+        read("T68_K,p_bar,h_kJ_kg\n573,10,3051.6\n", temperature_scale="ITS-90")
+
+
+@pytest.mark.parametrize("columns", ["t [{}],u(t) [%]\n{},1", "t [{}],remark\n{} ± 1%,x"])
+def test_per_cent_of_a_temperature_needs_an_absolute_unit(read, columns):
+    content = "rho_kg_m3," + columns.replace("\n", "\n998.2,")
+    assert read(content.format("K", 300), pressure="1 bar")["temperature_uncertainty"].item() == pytest.approx(3)
+    with pytest.raises(InputError, match="not absolute"):
+        read(content.format("°C", 20), pressure="1 bar")
+    assert "temperature_uncertainty" not in read(content.format("°C", 20), pressure="1 bar", skip_bad_cells=True)
+
+
+def test_uncertainties_are_kept_as_stated_and_brought_to_one_level(read):
+    frame = read("T_K,u(T) (k=1),p_bar,u(p),rho_kg_m3,U(rho) (k=2)\n300,0.01,1,0.002,996.56,0.05\n")
+    names = ["temperature_uncertainty", "pressure_uncertainty", "tolerance"]
+    assert frame[names].iloc[0].tolist() == pytest.approx([0.01, 200, 0.05])
+    assert [expanded_uncertainty(frame, name).item() for name in names] == pytest.approx([0.02, 200, 0.05])
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "counts"),
+    [
+        ("Pr_liq", "1.753", {"density": 2, "prandtl": 1}),
+        ("Pr", "1.753", {"density": 2}),
+        ("surface tension", "58.9", {"density": 2}),
+    ],
+)
+def test_a_doubt_about_a_secondary_quantity_does_not_stop_the_rest(read, scored, columns, cells, counts):
+    assert scored(read(f"t_C,rho_liq_kg_m3,rho_vap_kg_m3,{columns}\n100,958.35,0.59817,{cells}\n")) == counts
+
+
+def test_a_reduced_pressure_is_no_prandtl_number(read, scored):
+    assert scored(read("t_C,p_bar,Pr,rho_kg_m3\n20,1,0.004532,998.21\n20,100,0.4532,1002.7\n")) == {"density": 2}
+
+
+def test_one_column_is_a_sheet_of_states_beside_a_temperature():
+    sheet = read_states(b"p [bar]\n250\n1\n", Options(fluid="water", temperature="550 C"))
+    assert sheet.values[["pressure", "temperature"]].to_numpy().tolist() == [[250e5, 823.15], [1e5, 823.15]]

@@ -17,11 +17,12 @@ from rahmentafel.schemas import InputError
 from ..raw_rows import ROWS_SEARCHED, NumberedRow, is_data
 from ..raw_table import Grid, TextRow, check_size
 from .fixed_width import Splitter, split_header
-from .page import CellPage, first_rows, from_arrow
+from .page import CellPage, ListedPage, first_rows, from_arrow
 
 SPACES = " "
 _USUAL_SEPARATORS = "\t;,|"
 _NEWLINE = re.compile(r"\r\n?|\n")
+_WORD_WITH_UNIT = re.compile(r"\S+(?: \[[^]]*\]| \([^)]*\))?")
 _CHARACTERS_SEARCHED = 500_000
 _LONGEST_LINE = 20_000
 
@@ -93,6 +94,12 @@ class AlignedPage(CellPage):
     @cached_property
     def head(self) -> list[TextRow]:
         return first_rows(Splitter(_first_lines(self.text, self.start), self.start).rows(), self.start)
+
+
+def word_page(text: str) -> CellPage:
+    """A text as programs write it: each word is a cell, but a unit in brackets belongs to the word before it."""
+    lines = _NEWLINE.split(text)
+    return ListedPage([_WORD_WITH_UNIT.findall(line.lstrip("#% ")) for line in lines], separator=SPACES)
 
 
 def text_page(text: str, separator: str) -> CellPage:

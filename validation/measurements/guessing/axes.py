@@ -35,6 +35,6 @@ def find_axis(rows: Sequence[TextRow], given: str | None) -> GridAxis | None:
         label for label in labels_above if len(labels_above) == 1 and coordinate_in(label) and has_name_down
     ]
     starts_its_row = coordinate_in(first) and coordinate_in(below[0]) and not _numbers_across(below)
-    across = next(filter(None, [in_corner, *over_numbers, starts_its_row and first, given]), None)
+    across = next(filter(None, [in_corner, *over_numbers, first if starts_its_row else None, given]), None)
     is_grid = across or (coordinate_in(first) and is_number(below[0]))
-    return GridAxis(at, across and str(across)) if is_grid else None
+    return GridAxis(at, across) if is_grid else None

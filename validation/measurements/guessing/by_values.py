@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -72,18 +73,18 @@ def densities_as_coordinates(grid: Grid, layout: ColumnLayout, spec: TableSpec) 
     values = converter.read(density, rows.rows).values[some]
     is_near = np.fmin(*(np.abs(values / side.density - 1) for side in (line.liquid, line.vapour))) < _LIKE_SATURATED
     if is_near.sum() < 0.8 * np.isfinite(values).sum():
-        reason = f"It has no pressure, so {density.column.header!r} fixes the states and is not scored."
-        yield replace(layout.specs[density.column], role=Role.COORDINATE, reason=reason)
+        yield replace(layout.specs[density.column], role=Role.COORDINATE)
 
 
 def _expected(formulation: props.Formulation, quantity: str, rows: Rows) -> Iterator[Floats]:
     """The values that the fluid has at the rows' states, in any phase."""
     T, p = rows.temperature.values, rows.pressure.values
-    line = formulation.saturation(**{"pressure": p} if np.isnan(T).all() else {"temperature": T})
+    line = formulation.saturation(pressure=p) if np.isnan(T).all() else formulation.saturation(temperature=T)
     if quantity in OF_TEMPERATURE_ALONE:
         yield getattr(line, quantity.removeprefix("vapour_"), T * np.nan)
         return
-    second = {"pressure": p} if np.isnan(rows.density.values).all() else {"density": rows.density.values}
+    density = rows.density.values
+    second: dict[str, Any] = {"pressure": p} if np.isnan(density).all() else {"density": density}
     for state in (line.liquid, line.vapour, formulation.state(temperature=T, **second)):
         yield getattr(state, quantity)
 
@@ -130,7 +131,7 @@ def _judged(table: pd.DataFrame, fluid: str, is_origin: bool) -> tuple[list[str]
     if not best < _FITS:
         return [], list(table.index[is_other & ~(off < _FAR_OFF)])
     is_far = ~is_other & (off > max(_FAR_OFF, _TIMES_THE_BEST * best)) & (not is_origin)
-    is_telling = (table["count"] > 1) | (named == fluid).any()  # one row with a remark of its own is an outlier
+    is_telling = (table["count"] > 1) | bool((named == fluid).any())  # one row with a remark of its own is an outlier
     differs = is_other & ~(off <= max(_DIFFERS, _TIMES_THE_BEST * best))
     return list(table.index[differs]), list(table.index[is_far & is_telling])
 
@@ -152,7 +153,7 @@ def other_substances(grid: Grid, layout: ColumnLayout, spec: TableSpec, may_leav
         if not (table["median"] < _DIFFERS).all():  # the standard takes seconds to load
             table = _by_label(props.get(FLUIDS[fluid].standard), grid, spec, labels)
         others, far = _judged(table, fluid, own.role is Role.ORIGIN)
-        if doubtful := far + others * (not may_leave_out):
+        if doubtful := far if may_leave_out else far + others:
             text = f"The values do not fit {fluid} where the column {column.header!r} has {doubtful[:5]}."
             hint = "The first keeps only the rows that name the fluid there, and the second keeps all."
             raise asking(OpenQuestion(Doubt.SUBSTANCE, text, column_remedies(grid, column, "fluid", "ignore"), hint))

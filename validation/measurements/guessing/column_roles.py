@@ -33,26 +33,32 @@ def _holds_phases(column: Column) -> bool:
     return words_of(column.header) == ["phase"] or 2 * sum(phase_named(c) is not None for c in cells) > len(cells)
 
 
+def _names_any_substance(column: Column) -> bool:
+    return any(fluid_identified(cell) or substance_named(cell) for cell in column.text.unique()[:_LABELS_JUDGED])
+
+
 def _heads_substances(column: Column, of_states: bool) -> bool:
     """Whether a header says that its column gives the substance. In a plant, a component is mostly a machine."""
     words = [word for word in words_of(column.header) if not word.isdigit() and word not in ("name", "names", "of")]
     name = "".join(words).rstrip("0123456789")
     is_headed, is_part = (name in names or name.removesuffix("s") in names for names in (LABELS["fluid"], PARTS))
-    names_any = (fluid_identified(cell) or substance_named(cell) for cell in column.text.unique()[:_LABELS_JUDGED])
-    return is_headed or (is_part and holds_words(column) and (not of_states or any(names_any)))
+    return is_headed or (is_part and holds_words(column) and (not of_states or _names_any_substance(column)))
 
 
-def _labelling_roles(column: Column, of_states: bool) -> Iterator[Role]:
-    """The roles that a header names. Under a vague one, such as "state" or "kind", the cells must agree."""
+def _holds_only(column: Column, labels: Iterable[str]) -> bool:
+    return bool(column.text.str.lower().isin(["", *map(str.lower, labels)]).all())
+
+
+def _labelling_role(column: Column, of_states: bool) -> Role | None:
+    """The role that a header names. Under a vague one, such as "state" or "kind", the cells must agree."""
     name = "".join(words_of(column.header))
-    agrees = {
-        "fluid": lambda: _heads_substances(column, of_states),
-        "origin": lambda: name in LABELS["origin"],
-        "phase": lambda: name in LABELS["phase"] and _holds_phases(column),
+    fits = {
+        "fluid": _heads_substances(column, of_states),
+        "origin": name in LABELS["origin"],
+        "phase": name in LABELS["phase"] and _holds_phases(column),
+        **{role: name in LABELS[role] and _holds_only(column, labels) for role, labels in _LABEL_VALUES.items()},
     }
-    yield from (Role(role) for role, test in agrees.items() if test())
-    for role in (role for role in _LABEL_VALUES if name in LABELS[role]):
-        yield from [Role(role)] * bool(column.text.str.lower().isin(["", *map(str.lower, _LABEL_VALUES[role])]).all())
+    return next((Role(role) for role in fits if fits[role]), None)
 
 
 def first_reading(grid: Grid, of_states: bool, is_described: bool) -> list[ColumnSpec]:
@@ -62,7 +68,7 @@ def first_reading(grid: Grid, of_states: bool, is_described: bool) -> list[Colum
     specs = []
     for number, column in enumerate(grid.columns, 1):
         spec, meaning = unstated(column, number), column.meaning
-        if role := next(_labelling_roles(column, of_states), None):
+        if role := _labelling_role(column, of_states):
             spec = replace(spec, role=role)
         elif (
             meaning and is_understood and not column.condition and (meaning.quantity != "quality" or column.is_numeric)
@@ -193,7 +199,7 @@ def _missing_coordinates(draft: Draft) -> Iterator[ColumnSpec]:
         "pressure": "QUANTITY is pressure if it is that of the rows, or else 'gauge pressure'.",
     }
     for column in (column for column in draft.unexplained if not draft.specs[column].reason):
-        for quantity in [q for q in COORDINATES if q not in given and needed[q] and resembles(column, q)][:1]:
+        if quantity := next((q for q in COORDINATES if q not in given and needed[q] and resembles(column, q)), None):
             problem = f"is not understood, and the table has no other {quantity}."
             yield draft.asked(column, Doubt.MEANING, problem, "QUANTITY", hint=hints[quantity])
 

@@ -21,7 +21,7 @@ NO_FLUID = OpenQuestion(Doubt.FLUID, "It does not say which fluid to read.", tup
 
 def guess_fluid(draft: Draft, path: PurePath, notes: list[str]) -> str | None:
     """The one fluid of ours that the file names. Remarks and labels do not count."""
-    for column in [column for column in draft.having(Role.FLUID) if column.filled.any()][:1]:
+    if column := next((column for column in draft.having(Role.FLUID) if column.filled.any()), None):
         fluid, *others = set(map(fluid_identified, column.text.unique())) - {None} or [None]
         return None if others else fluid
     headings = (column.text.unique() for column in draft.specs if column.origin is Origin.HEADINGS)
@@ -40,11 +40,11 @@ def subject_questions(grid: Grid, layout: ColumnLayout, spec: TableSpec, is_user
     A fluid that the user has named outweighs the other of our fluids in the name of the file.
     """
     has_names = any((one.role is Role.FLUID and c.filled.any()) or one.leave_out for c, one in layout.specs.items())
-    name = grid.name.lower() * (names_other_substance(grid.name.lower()) or not is_users)
+    name = grid.name.lower() if names_other_substance(grid.name.lower()) or not is_users else ""
     places = {"title": " ; ".join(grid.titles[-_TITLES_READ:]), "sheet": grid.sheet or "", "name": name}
-    subjects = [(where, found) for where, text in places.items() if (found := subject_of(text, spec.fluid))]
-    for where, subject in subjects[:1]:
-        if subject != spec.fluid and not (has_names or spec.ignore_title):
-            text = f"Its {where} names {subject}, not {spec.fluid}."
-            hint = "Do that only if it is not the substance of the rows."
-            yield OpenQuestion(Doubt.SUBSTANCE, text, (remedy(columns={TITLE: "ignore"}),), hint)
+    subjects = ((where, found) for where, text in places.items() if (found := subject_of(text, spec.fluid)))
+    where, subject = next(subjects, ("", spec.fluid))
+    if subject != spec.fluid and not (has_names or spec.ignore_title):
+        text = f"Its {where} names {subject}, not {spec.fluid}."
+        hint = "Do that only if it is not the substance of the rows."
+        yield OpenQuestion(Doubt.SUBSTANCE, text, (remedy(columns={TITLE: "ignore"}),), hint)

@@ -125,10 +125,10 @@ def guess_header(head: Sequence[TextRow], options: Options) -> HeaderGuess:
     across = axis and axis.across
     rows = [cells for _, cells in without_axis_label(head, across)]
     scores = [row_score(cells, options.columns) for cells in rows]
-    questions: tuple[OpenQuestion, ...] = ()
+    if (options.pressure or options.temperature) and not any(scores):  # then one column can be a table
+        scores = [header_score(cells, [None], options.columns) if len(cells) == 1 else 0 for cells in rows]
     if axis:
         scores[axis.at] = max(scores) + UNDERSTOOD
-        questions = (_axis_question(head[axis.at][0]),) * (across is None)
     is_named = bool(options.header_row and head)
     if options.header_row == 0 or not (is_named or max(scores, default=0) >= _LEAST_SCORE):
         return HeaderGuess(_without_known_header(head, options), 0)
@@ -136,4 +136,5 @@ def guess_header(head: Sequence[TextRow], options: Options) -> HeaderGuess:
     search = _Search(rows, across, options)
     top, bottom = search.around(anchor, max(0, anchor - _MOST_ROWS_BESIDE))
     place = HeaderPlace(tuple(line for line, _ in head[top : bottom + 1]), head[bottom][0] + 1, across)
-    return HeaderGuess(place, max(1, search.score(top, bottom), UNDERSTOOD * bool(axis)), questions)
+    questions = (_axis_question(head[axis.at][0]),) if axis and not across else ()
+    return HeaderGuess(place, max(search.score(top, bottom), UNDERSTOOD if axis else 1), questions)

@@ -63,11 +63,11 @@ def _said_by_header(text: str, quantity: str) -> Header:
     old, power = take_power(old)
     tags = {QUALIFIERS.get(word) for word in words_of(old)}
     unit = unit_at_end(text, quantity) or ""
-    phase, *others = [phase for phase in ("liquid", "vapour") if phase in tags] or [None]
+    phases = tags & {"liquid", "vapour"}
     return Header(
         quantity,
         absolute_unit(unit) or unit,
-        phase=None if others else phase,
+        phase=phases.pop() if len(phases) == 1 else None,
         saturated="saturated" in tags,
         factor=power.factor,
         either_way=power.either_way,

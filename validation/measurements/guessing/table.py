@@ -8,14 +8,14 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.settings import Setting
 
 from ..cells import decimal_mark
-from ..column_layout import ColumnLayout, bind, column_questions, columns_of, matched, sorted_columns
+from ..column_layout import ColumnLayout, column_questions, columns_of, matched, sorted_columns
 from ..conditions import coordinate_in
 from ..formats import OpenedFile, page_named
 from ..formats.page import CellPage
 from ..header_rows import HeaderPlace
 from ..layouts import LAYOUTS
 from ..options import ACROSS, ALL_SHEETS, TITLE, Options
-from ..questions import Hint, NoTableError, OpenQuestionError, require_settled
+from ..questions import Hint, NoTableError, OpenQuestion, OpenQuestionError, require_settled
 from ..raw_rows import ROWS_SEARCHED, Ragged, is_data
 from ..raw_table import Grid
 from ..spec import ColumnSpec, TableSpec, shared_fields
@@ -35,10 +35,15 @@ def stated_spec(options: Options) -> TableSpec:
     """All that the user has stated: the spec, if there is one, with the options laid over it."""
     given = options.spec or TableSpec()
     given = given if isinstance(given, TableSpec) else read_spec(given)
-    stated = {"across": options.columns.get(ACROSS), "ignore_title": options.columns.get(TITLE) == "ignore"}
-    stated = {name: value for name, value in stated.items() if value} | shared_fields(options)
-    stated |= dict.fromkeys(["header_rows", "first_row"] * (options.header_row is not None))
-    spec = replace(given, **stated, questions=(), left_out=(), states={}, notes=(), preview=None)
+    spec = replace(
+        given,
+        **shared_fields(options),
+        across=options.columns.get(ACROSS, given.across),
+        ignore_title=given.ignore_title or options.columns.get(TITLE) == "ignore",
+        questions=(),
+    )
+    if options.header_row is not None:
+        spec = replace(spec, header_rows=None, first_row=None)
     if spec.across and not coordinate_in(spec.across):
         raise InputError(f"The top of a grid must be a pressure or temperature with its unit, not {spec.across!r}.")
     return spec
@@ -63,8 +68,6 @@ def _require_table(page: CellPage, place: HeaderPlace) -> None:
 
 def _header(page: CellPage, spec: TableSpec, options: Options) -> HeaderGuess:
     rows = spec.header_rows if page.header_rows is None else page.header_rows
-    named = min(rows or [options.header_row or 0])
-    page.start = named * (named > ROWS_SEARCHED)
     if rows is not None:
         return HeaderGuess(
             HeaderPlace(rows, max(spec.first_row or 1, max(rows, default=0) + 1), spec.across or page.axis), 1
@@ -78,17 +81,18 @@ def _header(page: CellPage, spec: TableSpec, options: Options) -> HeaderGuess:
 def find_grid(file: OpenedFile, spec: TableSpec, options: Options, notes: list[str]) -> tuple[TableSpec, Grid]:
     """The table with one state a row, and the spec with its page, its header and its layouts."""
     options, pages = as_options(spec, options), page_named(file.pages, spec.sheet)
+    top = min(spec.header_rows or [spec.first_row or options.header_row or 0])
     for page in pages:
-        page.start = (options.header_row or 0) * ((options.header_row or 0) > ROWS_SEARCHED)
+        page.start = top if top > ROWS_SEARCHED else 0
     page = pages[0] if len(pages) == 1 and (spec.sheet or spec.separator) else choose_page(pages, options)
     has_sheets = page.sheet and len(file.pages) > 1
     if has_sheets and not spec.sheet:
-        listed = ", ".join(repr(one.sheet) + " (hidden)" * (not one.is_visible) for one in file.pages)
+        listed = ", ".join(repr(one.sheet) if one.is_visible else f"{one.sheet!r} (hidden)" for one in file.pages)
         advice = f"{Setting('sheet')} picks another, and {Setting('sheet', ALL_SHEETS)} reads all"
         notes.append(Hint(f"Read the sheet {page.sheet!r} of [{listed}]; {advice}."))
     place, _, questions = _header(page, spec, options)
-    found = {"format": file.format, "encoding": file.encoding, "separator": page.separator, "questions": questions}
-    spec = replace(spec, **found, sheet=page.sheet if has_sheets else None)
+    spec = replace(spec, format=file.format, encoding=file.encoding, separator=page.separator, questions=questions)
+    spec = replace(spec, sheet=page.sheet if has_sheets else None)
     grid = tabulate(page, place, options.columns)
     if questions:
         return spec, grid
@@ -123,28 +127,35 @@ def _changed(grid: Grid, spec: TableSpec, changes: Iterable[ColumnSpec]) -> tupl
     return replace(spec, columns=tuple(by_number.values())), sorted_columns(grid, list(by_number.values()))
 
 
+def _with_decimal_mark(grid: Grid, layout: ColumnLayout, spec: TableSpec) -> tuple[TableSpec, list[OpenQuestion]]:
+    units = [measure.units for measure in layout.measures]
+    numeric = [column for column in columns_of(layout.measures) if column not in units]
+    if spec.decimal or not numeric:
+        return spec, []
+    try:
+        return replace(spec, decimal=decimal_mark(numeric, grid.lines)), []
+    except OpenQuestionError as error:
+        return spec, list(error.questions)
+
+
 def complete_spec(
     grid: Grid, stated: TableSpec, options: Options, path: PurePath, notes: list[str], of_states: bool = False
 ) -> TableSpec:
     """The spec of a table with all that reading needs, or else with its open questions."""
     spec = guess_columns(grid, stated, options, path, notes, of_states)
     layout, is_guessed = sorted_columns(grid, spec.columns or ()), stated.columns is None
+    spec, questions = _with_decimal_mark(grid, layout, spec)
     try:
-        require_settled([*column_questions(grid, layout, spec), *[NO_FLUID] * (spec.fluid is None)])
-        bind(grid, spec)
-        units = [measure.units for measure in layout.measures]
-        numeric = [column for column in columns_of(layout.measures) if column not in units]
-        spec = replace(spec, decimal=spec.decimal or decimal_mark(numeric, grid.lines))
-        rules = [by_values.stray_qualities, *[by_values.densities_as_coordinates] * (not of_states)]
-        for rule in rules * is_guessed:
-            spec, layout = _changed(grid, spec, rule(grid, layout, spec))
+        require_settled([*column_questions(grid, layout, spec), *questions, *([] if spec.fluid else [NO_FLUID])])
+        if is_guessed:
+            spec, layout = _changed(grid, spec, by_values.stray_qualities(grid, layout, spec))
+            spec, layout = _changed(grid, spec, by_values.densities_as_coordinates(grid, layout, spec))
         if of_states:
             spec, layout = _changed(grid, spec, by_values.headings_of_other_substances(layout, spec))
         else:
             spec, layout = _changed(grid, spec, by_values.other_substances(grid, layout, spec, is_guessed))
         require_settled(subject_questions(grid, layout, spec, is_users=bool(options.fluid or not stated.fluid)))
-        if any(subject_questions(grid, layout, spec, is_users=False)):  # the user has overruled the file's name
-            spec = replace(spec, ignore_title=True)
     except OpenQuestionError as error:
         return replace(spec, questions=error.questions)
-    return spec
+    is_name_overruled = any(subject_questions(grid, layout, spec, is_users=False))
+    return replace(spec, ignore_title=spec.ignore_title or is_name_overruled)

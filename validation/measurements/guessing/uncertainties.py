@@ -16,7 +16,8 @@ def _candidates(spec: ColumnSpec, measures: list[Measure]) -> list[Measure]:
     fitting = [m for m in measures if spec.phase in (None, m.header.phase) and m.quantity != "quality"]
     vapour_pressures = [measure for measure in fitting if measure.quantity == "vapour_pressure"]
     if spec.quantity:
-        return [m for m in fitting if m.quantity == spec.quantity] or vapour_pressures * (spec.quantity == "pressure")
+        named = [measure for measure in fitting if measure.quantity == spec.quantity]
+        return vapour_pressures if spec.quantity == "pressure" and not named else named
     if spec.unit:
         return [measure for measure in fitting if is_unit_of(spec.unit, measure.quantity)]
     properties = [measure for measure in fitting if measure.quantity not in COORDINATES]
@@ -33,7 +34,7 @@ def _owners(draft: Draft, spec: ColumnSpec) -> list[ColumnSpec]:
     if left and (alike > 1 or spec.header.startswith(("±", "+/-"))):
         return left
     precedes_all = says_nothing and all(spec.number < one.number for one in candidates) and bool(candidates)
-    return left * precedes_all + candidates
+    return [*left, *candidates] if precedes_all else candidates
 
 
 def _size_of_relative(column: Column, spec: ColumnSpec) -> float | None:
@@ -51,16 +52,14 @@ def attach_uncertainties(draft: Draft) -> Iterator[ColumnSpec]:
         owners, relative = _owners(draft, spec), _size_of_relative(column, spec)
         if not owners:
             yield as_label(spec)
-        elif len(owners) > 1 or owners[0].number in taken or math.isnan(relative or 0) or spec.either_way:
-            meaning = f"u({'QUANTITY' if owners[1:] else owners[0].quantity}) [UNIT]"
+        elif len(owners) == 1 and owners[0].number in taken:
+            yield draft.asked(column, Doubt.UNCERTAINTY, f"is a second uncertainty of {owners[0].header!r}.")
+        elif len(owners) > 1 or math.isnan(relative or 0) or spec.either_way:
+            meaning = f"u({'QUANTITY' if len(owners) > 1 else owners[0].quantity}) [UNIT]"
             problem = "is an uncertainty, but of which column or in which unit is not clear."
-            is_second = not owners[1:] and owners[0].number in taken
-            meanings = [meaning] * (not is_second)
-            yield draft.asked(
-                column, Doubt.UNCERTAINTY, problem, *meanings, hint="A UNIT may be % or fraction." * len(meanings)
-            )
+            yield draft.asked(column, Doubt.UNCERTAINTY, problem, meaning, hint="The UNIT may be % or fraction.")
         else:
             taken.add(owners[0].number)
             yield replace(
-                spec, of=owners[0].number, relative=relative, unit=spec.unit * (relative is None), quantity=None
+                spec, of=owners[0].number, relative=relative, unit="" if relative else spec.unit, quantity=None
             )
