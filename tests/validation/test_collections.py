@@ -22,6 +22,7 @@ from rahmentafel.validation import (
 )
 from rahmentafel.validation.collections import manifest, manifest_text, store
 from rahmentafel.validation.collections.notes import CollectionNoteKind as Kind
+from rahmentafel.validation.measurements import describe, write_spec
 
 MANIFEST = Path("mine/manifest.toml")
 
@@ -211,6 +212,58 @@ def test_a_wrong_manifest_is_refused_and_left_alone(old, new, message):
         with pytest.raises(InputError, match=message):
             action()
     assert MANIFEST.read_bytes() == before
+
+
+def write_logger_spec(unit):
+    write_spec(describe("logger/monday.csv", "water", columns={"rho": unit}), "logger.toml")
+
+
+@pytest.fixture
+def logger():
+    for day, density in (("monday", 0.9965), ("tuesday", 0.9964)):
+        write(f"logger/{day}.csv", table(density).replace("rho [kg/m3]", "rho"))
+    write_logger_spec("g/cm3")
+
+
+def test_a_manifest_names_a_spec_and_a_changed_spec_causes_a_new_reading(cli, logger, monkeypatch):
+    assert cli("import", "logger", "--out", "mine", "--spec", "logger.toml").status == 0
+    stored = tomllib.loads(MANIFEST.read_text("utf-8"))
+    assert stored["format_version"] == 2 and stored["file"][0]["options"] == {"spec": "../logger.toml"}
+    assert values() == {"monday": [pytest.approx(996.5)], "tuesday": [pytest.approx(996.4)]}
+    assert len(import_collection([], "mine").unchanged) == 2
+
+    write_logger_spec("kg/m3")
+    with pytest.warns(MeasurementNote):
+        load_collection("mine")
+    with monkeypatch.context() as patch:
+        patch.chdir("data")
+        assert len(import_collection("a.csv", "../mine", fluid="water").read) == 3
+    assert values()["monday"] == [0.9965]
+
+
+@pytest.mark.filterwarnings("error::rahmentafel.validation.MeasurementNote")
+def test_a_collection_loads_without_its_spec_and_keeps_its_values(logger):
+    import_collection("logger", "mine", spec=Path("logger.toml"))
+    Path("logger.toml").unlink()
+    assert len(load_collection("mine")) == 2
+    summary = import_collection([], "mine")
+    assert (len(summary.failed), summary.values) == (2, 2)
+
+
+def test_a_spec_that_cannot_be_used_is_refused_before_the_work(logger):
+    write("broken.toml", "format_version =")
+    for spec in ("nowhere.toml", "broken.toml", describe("logger/monday.csv", "water")):
+        with pytest.raises(InputError):
+            import_collection("logger", "mine", spec=spec)
+    assert not Path("mine").exists()
+
+
+def test_a_separator_and_a_header_row_of_zero_are_kept_in_the_manifest(cli):
+    write("bare.txt", "300|1|996.5\n")
+    columns = [word for name in ("1=T [K]", "2=p [bar]", "3=rho [kg/m3]") for word in ("--column", name)]
+    cli("import", "bare.txt", "--out", "mine", "--fluid", "water", "--separator", "|", "--header-row", 0, *columns)
+    options = tomllib.loads(MANIFEST.read_text("utf-8"))["file"][0]["options"]
+    assert (options["separator"], options["header_row"], values()) == ("|", 0, {"bare": [996.5]})
 
 
 def test_entries_must_be_tables_to_which_others_can_be_added():

@@ -16,6 +16,7 @@ from rahmentafel.schemas.settings import Setting
 from rahmentafel.schemas.vocabulary import EVIDENCE
 
 from ..measurements.options import Options
+from ..measurements.spec_file import read_spec
 
 _OPTION_DEFAULTS = vars(Options())
 _OPTION_TYPES = {name: str if default is None else type(default) for name, default in _OPTION_DEFAULTS.items()}
@@ -143,8 +144,7 @@ def _as_in_manifest(name: str, value: Any) -> Any:
     if name == "spec" and not isinstance(value, str | os.PathLike):
         raise InputError(f"A manifest names a spec by its file. Save the spec, and give its path as {Setting('spec')}.")
     if name == "spec":
-        if not Path(value).is_file():
-            raise InputError(f"There is no spec file {value}.")
+        read_spec(value)  # a wrong one is refused now, and does not make every file fail
         return os.fspath(value)
     if isinstance(value, Mapping):
         return {str(header): meaning for header, meaning in value.items()}

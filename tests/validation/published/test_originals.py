@@ -5,6 +5,7 @@ The originals are looked for in the outside data, or in the folder that RAHMENTA
 
 import hashlib
 import os
+import re
 import tomllib
 from pathlib import Path
 
@@ -14,7 +15,7 @@ import pytest
 import tomlkit
 import yaml
 
-from rahmentafel.validation import collection_catalog, load_collection
+from rahmentafel.validation import collection_catalog, load_collection, score
 from rahmentafel.validation.published import catalog, download, published_catalog
 
 ROOT = Path(__file__).parents[3]
@@ -117,6 +118,18 @@ def test_the_surface_tensions_lie_within_their_uncertainty_of_an_independent_equ
 
     assert ((rows["temperature"].map(sigma_IAPWS) - rows["value"]).abs() <= rows["tolerance"]).all()
     assert rows["temperature"].tolist() == pytest.approx([273.16, *(273.15 + np.arange(5, 371, 5))])
+
+
+@needs_outside_data
+def test_the_manual_gives_the_present_shares_within_the_standards_uncertainty(read):
+    measured = pd.concat([read("bollengier-2019"), read("kennedy-1954")]).query("evidence == 'measured'")
+    calculated = [
+        (id, quantity, str(n), f"{100 * alone:.0f}", f"{100 * both:.0f}")
+        for id in ("iapws-1995", "iapws-if97", "span-wagner-1996")
+        for _, quantity, _, n, alone, both in score(id, measured).within_standard_uncertainty(["quantity"]).to_numpy()
+    ]
+    page = (ROOT / "docs" / "published-data.md").read_text("utf-8")
+    assert re.findall(r"^\| `(\S+)` \| `(\w+)` \| (\d+) \| (\d+) % \| (\d+) % \|$", page, re.MULTILINE) == calculated
 
 
 @needs_outside_data
