@@ -95,7 +95,7 @@ def score_table(rows: pd.DataFrame, keys: list[str], *, with_test: bool = True) 
     empty = [name for name in (*optional, "RMS/u") if name in table and table[name].isin(["0", "–"]).all()]
     if statistics.IN_UNCERTAINTY in table and statistics.IN_UNCERTAINTY not in empty:
         empty.append(statistics.IN_TOLERANCE)  # the combined uncertainty includes it
-    return table.drop(columns=set(empty))
+    return table.drop(columns=list(set(empty)))
 
 
 def print_scores(result: Result, by: Breakdown | None, *, significance: bool = False) -> None:

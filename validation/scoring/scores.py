@@ -72,10 +72,12 @@ def _only(observations: pd.DataFrame, name: str) -> str | None:
     return str(values[0]) if len(values) == 1 else None
 
 
-def candidate_for(model: Any, observations: pd.DataFrame, fluid: str | None = None) -> Candidate:
+def candidate_for(
+    model: Any, observations: pd.DataFrame, fluid: str | None = None, isolate: bool | None = None
+) -> Candidate:
     """A model as a candidate. What it does not say of its fluid and quantity, the observations may."""
     fluid = fluid or fluid_named(_only(observations, "fluid"))
-    return as_candidate(model, fluid=fluid, default_quantity=_only(observations, "quantity"))
+    return as_candidate(model, fluid=fluid, default_quantity=_only(observations, "quantity"), isolate=isolate)
 
 
 def _is_archived(data: Data) -> bool:
@@ -89,12 +91,9 @@ def as_observations(data: Data, fluid: str | None) -> pd.DataFrame:
         lacks_fluid = fluid and isinstance(data, pd.DataFrame) and "fluid" not in data
         return complete(data.assign(fluid=fluid) if lacks_fluid else data)
     if _is_archived(data):
-        if archive.describe(str(data))["kind"] == "observations":
-            return archive.load(str(data))
-        derived = archive.observations().query("dataset == @data")
-        if derived.empty:
+        if archive.describe(str(data))["kind"] != "observations":
             raise InputError(f"The dataset {data} holds no property values, so nothing can be scored on it.")
-        return derived
+        return archive.load(str(data))
     if isinstance(data, str) and re.fullmatch(r"[a-z-]+-\d{4}[\w-]*", data) and not Path(data).exists():
         return archive.load(data)  # it names the nearest ids
     return load_collection(data) if is_collection(data) else read_measurements(data, fluid)

@@ -144,7 +144,7 @@ def group_labels(frame: pd.DataFrame, keys: Sequence[str], codes: Indices) -> pd
 
 def group_positions(frame: pd.DataFrame, keys: Sequence[str]) -> dict[Any, Indices]:
     """The positions of the rows of each combination of the key columns. A single key is no tuple."""
-    groups: dict[Any, Any] = frame.groupby(list(keys), sort=False).indices
+    groups: dict[Any, Any] = frame.groupby(list(keys) if len(keys) > 1 else keys[0], sort=False).indices
     return groups
 
 
@@ -198,7 +198,7 @@ def leading_figure(row: Any, measure: str) -> float:
     return float(row[f"{measure}_{leading_kind(row['quantity'])}"]) / leading_unit(row["quantity"])[1]
 
 
-OUT_OF_RANGE, IN_TOLERANCE, IN_UNCERTAINTY = "Out", "In tol.", "In uncertainty"
+OUT_OF_RANGE, IN_TOLERANCE, IN_UNCERTAINTY = "Out of range", "In tolerance", "In uncertainty"
 """Headings of `readable`."""
 
 
