@@ -36,10 +36,13 @@ def _anchor(kind: FunctionKind) -> str:
     return kind.value.lower().replace(" ", "-")
 
 
-def _size(deviation: float) -> str:
-    if deviation >= 10:
-        return f"× {deviation:,.0f}" if deviation < 1e5 else f"× {deviation:.0e}"
-    return f"{float(f'{100 * deviation:.2g}'):g} %" if deviation >= 1e-4 else f"{deviation:.0e}"
+def _size(cell: SurveyCell) -> str:
+    """The largest deviation: as a factor if that is beyond ten either way, else as a share."""
+    worst = next(x for x in cell.findings if x.is_fault and abs(x.deviation) == cell.largest)
+    factor = 1 + worst.deviation
+    if factor > 10 or 0 < factor < 0.1:
+        return f"× {factor:.2g}"
+    return f"{float(f'{100 * cell.largest:.2g}'):g} %" if cell.largest >= 1e-4 else f"{cell.largest:.0e}"
 
 
 def _counts(cell: SurveyCell) -> list[str]:
@@ -59,7 +62,7 @@ def _outcome(cell: SurveyCell) -> tuple[str, str]:
         return "gaps", "gaps"
     if cell.kind is FunctionKind.REGION:  # a wrong number has no size
         return "wrong", "gaps"
-    return _size(cell.largest), f"heat{np.searchsorted(list(_BANDS), cell.largest)}"
+    return _size(cell), f"heat{np.searchsorted(list(_BANDS), cell.largest)}"
 
 
 def _matrix_cell(row: SurveyRow, cell: SurveyCell | None) -> Html:
