@@ -17,9 +17,8 @@ from .identification import identify
 from .result import Conformance, Finding, grouped
 from .run import conform
 
-STATES = 2000
-_FEWER_STATES = {"iapws": 1000, "iapws-95": 1000}
-"""For the libraries that take milliseconds for a state."""
+STATES = 1000
+"""A quarter of the default, as the slowest library takes 8 ms for a state."""
 _COLUMNS = (
     "library", "version", "model", "formulation", "implements", "conforms", "n", "verdict", "departures", "largest",
     "command", "left_out",
@@ -134,9 +133,8 @@ def survey_rows(progress: Progress | None = None, names: Sequence[str] | None = 
     for done, library in enumerate(installed):
         if progress:
             progress(library.distribution, done / len(installed))
-        states = _FEWER_STATES.get(library.name, STATES)
-        result = conform(f"library:{library.name}", library.formulation, states=states, single_calls=False)
-        yield SurveyRow(library, states, result)
+        result = conform(f"library:{library.name}", library.formulation, states=STATES, single_calls=False)
+        yield SurveyRow(library, STATES, result)
 
 
 def _departure(group: list[Finding]) -> str:

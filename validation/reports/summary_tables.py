@@ -161,7 +161,9 @@ def model_tables(verdict: Verdict, id: str, details: bool = True) -> tuple[dict[
     beside = verdict.standards[(verdict.standards["formulation"] == id) & (verdict.standards["standard"] == standard)]
 
     origins = DataOrigins(verdict.result)
-    origin_of_row, pools = origins.of(residuals), _pools(origins.groups, details)
+    computed = set(residuals.loc[residuals["evidence"] == "computed", "dataset"])  # never pooled with measurements
+    groups = {dataset: group for dataset, group in origins.groups.items() if dataset not in computed}
+    origin_of_row, pools = origins.of(residuals), _pools(groups, details)
     parts: dict[DataOrigin, list[pd.DataFrame]] = {origin: [] for origin in DataOrigin}
     for origin in DataOrigin:
         if (chosen := origin_of_row == origin).any():
