@@ -188,8 +188,8 @@ def _isentropic(
     conventions = Conventions(find_scale(scale or equation.temperature_scale))
     spread = drop_spread(**case, fluid=fluid, temperature_scale=conventions.temperature_scale)
     if named is None and spread.loc[spread["formulation"] == equation.id, "y"].isna().any():
-        say(f"The expansion leaves the range of {equation.id}, so {standard.id} is used.")
         _isentropic(output, standard, fluid, scale, tolerances, **case)
+        say(f"The expansion leaves the range of {equation.id}, so {standard.id} was used.")
         return
     start = {"pressure": case["pressure"], "temperature": case["temperature"]}
     conventions.state(equation, start)  # names the range if the start is outside it
@@ -291,6 +291,8 @@ def drop(
     }
     typed = {"pressure": pressure, "end_pressure": end_pressure, "flow": flow, **start, **end}
     case = _parse_case(typed, substance, ambient)
+    if case["pressure"] in case["end_pressure"] and case.keys() & (end.keys() - {"efficiency"}):
+        raise InputError("The end pressure equals the starting pressure, so there is no isentropic efficiency.")
     if not case.keys() & end:
         end_pressures(case["pressure"], case["end_pressure"])  # a higher one is more likely a slip than an ideal pump
 

@@ -146,6 +146,7 @@ def test_an_end_that_is_impossible_or_near_boiling_is_marked():
         (["--end-quality", "0.5"], "No adiabatic expansion"),
         (["--end-enthalpy", "3400 kJ/kg"], "No adiabatic expansion"),
         (["--end-temperature", "32.5 °C"], "--end-quality"),
+        (["--end-pressure", "250 bar", "--end-temperature", "500 °C"], "equals the starting"),
         (["--flow", "950"], "mass flow"),
         (["--dv", "1 cm3/g", "--dh", "4 kJ/kg"], "becomes wet"),
         (["--fluid", "co2", "--formulation", "ifc-1967"], "describes water"),

@@ -281,3 +281,13 @@ def test_bad_input_is_named(cli, text, options, cause):
     status, out, err = cli("eval", "ifc-1967", *options, "--states", "states.csv")
     assert (status, out) == (2, "") and cause in err
     assert Path("states.csv").read_text(encoding="utf-8") == text
+
+
+@pytest.mark.parametrize("command", [("eval", "--format", "csv"), ("diagram", "--out", "d.svg")], ids=lambda c: c[0])
+def test_the_reading_options_reach_the_reader(cli, command):
+    Path("log.txt").write_text("T [K]|p [bar]\np [bar]|t [°C]\n250|550\n1|200\n", encoding="utf-8")
+    options = ("--states", "log.txt", "--separator", "|", "--header-row", "2")
+    status, _, err = cli(command[0], "ifc-1967", *options, *command[1:])
+    assert status == 0 and "'t [°C]' as temperature" in err and "2 of 2 rows" in err
+    status, _, err = cli(command[0], "ifc-1967", "--states", "log.txt", "--spec", "missing.toml", *command[1:])
+    assert status == 2 and "missing.toml" in err

@@ -67,7 +67,7 @@ def test_a_difference_is_the_first_table_minus_the_second(scale):
     assert ("not converted" if scale is None else "IPTS-48 for ifc-1967") in difference.attrs["notes"][0]
 
 
-def test_a_difference_aligns_the_zeros_unless_told_not_to():
+def test_a_difference_aligns_the_reference_states_unless_told_not_to():
     def gap(**options):
         table = saturation_table("meyer-pittroff-1973", minus="span-wagner-1996", temperature=[273.15], **options)
         return table["enthalpy liquid difference [J/kg]"][0]
@@ -75,6 +75,12 @@ def test_a_difference_aligns_the_zeros_unless_told_not_to():
     assert abs(gap()) < 10 and gap(zero="own") == pytest.approx(302e3, abs=2e3)
     on_iir = saturation_table("meyer-pittroff-1973", temperature=[273.15], zero="iir")
     assert on_iir[["enthalpy liquid [J/kg]", "entropy liquid [J/(kg K)]"]].iloc[0].tolist() == [200e3, 1e3]
+
+
+def test_an_extrapolated_state_is_marked():
+    table = grid_table("meyer-pittroff-1973", pressure=[1e5], temperature=[190, 300, 1400], extrapolate=True)
+    assert table["status"].tolist() == ["solid_is_stable", "ok", "extrapolated"]
+    assert table["enthalpy [J/kg]"].is_monotonic_increasing
 
 
 def test_a_state_on_two_sides_of_the_line_is_marked():

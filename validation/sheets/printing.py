@@ -91,7 +91,7 @@ def _grids(table: pd.DataFrame, columns: list[TableColumn], system: UnitSystem) 
     marks = np.select([table["status"] == PHASES_DIFFER, table["phase"] == "liquid"], list("!*"), " ").tolist()
     phase_legend = [text for mark, text in _PHASE_MARKS.items() if mark in marks]
     if extrapolated := table["status"].isin(BEYOND_RANGE).sum():
-        phase_legend.append(f"{extrapolated} states extrapolated")
+        phase_legend.append(f"extrapolated: {extrapolated} of {len(table)}")
     for position, column in enumerate(columns[2:], 2):
         subject = f"{table['formulation'].iloc[0]}: {QUANTITIES[column.quantity].label}"
         cells, unit = _cells(table, position, column, system)
