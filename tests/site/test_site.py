@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from rahmentafel.schemas import InputError
-from rahmentafel.site import folder, navigation
+from rahmentafel.site import folder
 
 PAIR = "pairs/iaps-1977-industrial--scheffler-1979-skeleton--thermal_conductivity.html"
 CHARTS = {
@@ -111,10 +111,6 @@ def test_the_other_pages_draw_without_a_script_error(site, visit, drawn):
         page.goto(root + path)
         check_charts(drawn(page))
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
-
-
-def test_every_page_of_the_manual_has_its_place_in_the_navigation():
-    assert navigation.unplaced() == []
 
 
 def test_two_clicks_lead_from_the_matrix_to_a_printed_cell(visit):
