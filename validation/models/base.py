@@ -154,7 +154,7 @@ class Candidate(ABC):
         return InputError(f"{self.id} does not give {quantity} from {' and '.join(inputs)}.")
 
     def evaluate(self, quantity: str, phase: str | None = None, **inputs: Floats) -> Prediction:
-        """The one way to ask for a quantity: by the candidate's own function of these inputs, or else derived.
+        """The one way to get a quantity: by the candidate's own function of these inputs, or else derived.
 
         Args:
             quantity: A name of the vocabulary, or ``quality``.

@@ -78,3 +78,16 @@ def test_the_other_standards_saturation_line_does_not_swamp_the_table():
 
     (table,) = model_tables(validation.validate([cv], formulations=[]), "cv")[0].values()
     assert float(table.set_index("Dataset").loc["grid: liquid", "Max"]) < 10  # the vapour has half the liquid's cv
+
+
+def test_a_spec_says_how_to_read_the_data(cli):
+    Path("run.csv").write_text("T [K],p [MPa],y\n600,0.1,0.3618\n700,0.1,0.3098\n")
+    assert (
+        cli("describe", "run.csv", "--fluid", "water", "--column", "y=density [kg/m3]", "--out", "run.toml").status == 0
+    )
+    status, _, err = cli(
+        "validate", "--data", "run.csv", "--spec", "run.toml", "--formulation", "ifc-1967", "--out", "report"
+    )
+    assert status == 0, err
+    (score,) = validation.read_scores("report/scores.json").query("dataset == 'run'").itertuples()
+    assert (score.quantity, score.n) == ("density", 2) and score.aad_percent < 0.2
