@@ -99,7 +99,7 @@ QUALIFIERS = _inverted(
         "h2o": "h2o",
         "co2": "co2 carbon dioxide",
         "saturated": "sat satd saturated saturation gesättigt siedend siedendes saturé saturée saturado",
-        "change": "fg evap evaporation vaporization vaporisation vapourisation vapourization",
+        "change": "fg verdampfung evap evaporation vaporization vaporisation vapourisation vapourization",
         "gauge": "gauge gage ü",
         "absolute": "abs absolute",
         "plain": "exp expt experimental meas measured obs observed in of and the specific spec sp spez spezifische "
