@@ -76,7 +76,7 @@ def assert_scores(
     if observations is None:
         observations = archive.observations()
         observations = observations if baseline else observations[observations["evidence"] != "computed"]
-    candidate = candidate_for(model, observations)
+    candidate = candidate_for(model, observations, isolate=True)
     result = score(candidate, observations)
     ceilings = {
         "aad_percent": aad_percent,

@@ -151,7 +151,7 @@ class Dialogue:
         """Run the program as often as it takes.
 
         Raises:
-            InputError: The program fails even without a question.
+            InputError: The program fails even without a question, or its rows cannot be read.
         """
         pending, size = list(self.questions), len(self.questions)
         while pending and not (limit := self._limit_reached()):
@@ -159,7 +159,7 @@ class Dialogue:
             # A state that it is known to answer goes last. It tells a row that is left out from an early end.
             last = list(self.rows)[:1]
             output, answered = self._run([*batch, *last])
-            if self.n_runs == 1 and not answered and not self._takes_these_inputs():
+            if self.n_runs == 1 and not answered and not self._takes_these_inputs(output):
                 return
             if answered.issuperset(batch) or (last and answered.issuperset(last)):
                 self.late_failure = self.late_failure or (output.reason if output.status != 0 and not last else None)
@@ -172,12 +172,29 @@ class Dialogue:
                 size = size if is_end_in_doubt else 1
         self.failures |= {number: Reason(Why.NOT_CALLED, limit or "") for number in pending}
 
-    def _takes_these_inputs(self) -> bool:
+    def _takes_these_inputs(self, first: Output) -> bool:
         """Whether a program that has answered nothing at least prints its heading, when it is given no state."""
+        if first.status == 0 and len(first.lines) >= len(self.questions) > 1:
+            raise InputError(
+                f"No line of {self.command} is an answer. After a heading such as {STATE},pressure,temperature,density "
+                f"each row must repeat the number and the inputs of its state. It printed: {first.lines[:2]!r:.400}"
+            )
         output, _ = self._run([])
         if output.status != 0:
             raise InputError(f"{self.command} {output.reason}, even when it was given no state.")
         return self.heading is not None
+
+    def table(self) -> str | None:
+        """The answers as the text of a file; None if the program does not take these inputs."""
+        if self.heading is None or not (self.rows or self.failures):
+            return None
+        rows = list(self.rows.values())
+        if not rows:  # it ended at every state, and its heading shows which functions these are
+            separator = next((mark for mark in "\t;," if mark in self.heading), None)
+            cells = self.questions[next(iter(self.failures))].rstrip(",").split(",")
+            cells += ["NaN"] * (len(self.heading.lstrip("#% ").split(separator)) - len(cells))
+            rows = [(separator or " ").join(cells)]
+        return "\n".join([self.heading, *rows, ""])
 
     def _limit_reached(self) -> str | None:
         if sum(reason.kind is Why.HUNG for reason in self.failures.values()) >= MOST_HANGS:

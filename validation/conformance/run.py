@@ -69,11 +69,7 @@ def _run_program(
             heading, *rows = question_table(reference, inputs, numbers).to_csv(index=False).splitlines()
             dialogues[inputs] = Dialogue(command, heading, dict(zip(numbers.tolist(), rows, strict=True)), time_limit)
             dialogues[inputs].hold()
-    subject = ProgramSubject(command, dialogues, reference.formulation.fluid)
-    crashes = [reason for dialogue in dialogues.values() for reason in dialogue.failures.values()]
-    if crashes and not any(dialogue.rows for dialogue in dialogues.values()):
-        raise InputError(f"{command} answered no state. At the first one it {crashes[0]}.")
-    return subject
+    return ProgramSubject(command, dialogues, reference.formulation.fluid)
 
 
 def _call_order(signature: Signature) -> tuple[object, ...]:

@@ -209,11 +209,11 @@ class ProgramSubject(FileSubject):
 
 
 def _answers_of(dialogue: Dialogue, fluid: str) -> Answers | None:
-    if not dialogue.rows:
+    if (table := dialogue.table()) is None:
         return None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "output.txt"
-        path.write_text("\n".join([dialogue.heading or "", *dialogue.rows.values(), ""]), encoding="utf-8")
+        path.write_text(table, encoding="utf-8")
         try:
             return replace(read_answers(path, fluid, allow_empty=True), path=Path("the program's output"))
         except UnansweredError:

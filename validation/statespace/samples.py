@@ -152,7 +152,7 @@ class Sampler:
         dense = self.layout.dense_boundary
         place, offset, _ = self._cube(160)
         across = _either_side(1e-5 if dense is None else 1e-7, 1e-2, offset)
-        # Backward functions choose the region by lines of their own, and cannot be asked as close.
+        # Backward functions choose the region by lines of their own, and cannot be called as close.
         wider_place, wider_offset, _ = self._cube(100)
         place = np.concatenate([place, wider_place**2])
         across = np.concatenate([across, _either_side(2.1e-3, 1e-2, wider_offset)])

@@ -6,7 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rahmentafel.schemas import InputError
-from rahmentafel.validation.conformance.grading import Band, Expectation, Grade, function_name, grade, require_tolerance
+from rahmentafel.validation.conformance.grading import (
+    DEFAULT_TOLERANCE,
+    Band,
+    Expectation,
+    Grade,
+    function_name,
+    grade,
+    require_tolerance,
+)
 
 EXACT, PERMITTED, BOUNDARY, NOT_GIVEN, KNOWN, NO_ANSWER, FAULT = Grade
 NAN = np.nan
@@ -81,6 +89,7 @@ def test_the_order_and_the_names():
 
 
 def test_the_limits_of_the_tolerance():
+    assert DEFAULT_TOLERANCE == 1e-8
     for tolerance in (1e-12, 0.05):
         assert require_tolerance(tolerance) is None
     for tolerance in (9e-13, 0.051, NAN):

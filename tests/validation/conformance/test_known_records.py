@@ -70,7 +70,10 @@ class TestExcusing:
 
     @pytest.mark.parametrize(("now", "outcome"), [(1000.00109, KNOWN), (1000.00111, FAULT), (1005, FAULT)])
     def test_a_new_state_of_the_same_function_and_region_has_only_room_for_noise(self, now, outcome):
-        assert regraded([1010, 1000], [1010, now]).grades.tolist() == [KNOWN, outcome]
+        assert regraded([1010, 1000, NAN], [1010, now, NAN]).grades.tolist() == [KNOWN, outcome, KNOWN]
+
+    def test_a_size_is_recorded_a_thousandth_higher_and_rounded_up(self):
+        assert [known.rounded_up(size) for size in (0.4995, 0.4996, np.inf)] == [0.5, 0.501, np.inf]
 
     @settings(max_examples=25)
     @given(
@@ -104,9 +107,9 @@ def replace_grades(f, graded):
 
 def recorded(functions, earlier, elsewhere=(), is_whole_range=True):
     findings = tuple(
-        Finding(kind.label, region, f.signature[0], dict.fromkeys(PT, 1.0), 1e6, 300, 1, 9, 1, 2, 0.5, "why", None, "")
+        Finding(kind.label, region, f.signature[0], dict.fromkeys(PT, 1.0), 1e6, 300, 1, n, 1, 2, 0.5, "why", None, "")
         for f in functions
-        for region in ("region 1", "region 2")
+        for region, n in (("region 2", 4), ("region 1", 9))
         for kind in (FAULT, NO_ANSWER)
     )
     states = SimpleNamespace(region=REGIONS)
@@ -222,7 +225,7 @@ class TestTheFile:
             ("format_version = 1", "format_version = 2"), ("seed = 0", 'seed = "0"'), ("seed = 0", ""),
             ("seed = 0", "seed = 0\nsed = 1"), ('kind = "fault"', 'kind = "bad"'), ('reason = "typo"', 'raeson = "x"'),
             ('region = "region 2"', 'region = "region 4"'), ('region = "region 2"', 'region = "region 1"'),
-            ("12:0.5", "12:"), ("12:0.5", "x:0.5"), ("12:0.5", "12:nan"), ('"cv(pressure, temperature)",', '"cv",'),
+            ("12:0.5", "12:"), ("12:0.5", "12,x:0.5"), ("12:0.5", "12:nan"), ('"cv(pressure, temperature)",', '"cv",'),
             ('"cv(pressure, temperature)",', '"(p, T)",'), ("[recorded]", "[recorded"),
             ("seed = 0", "seed = 0\nlacks = 3"), ("seed = 0", "seed = 0\nlacks = [3]"),
             *(("[recorded]", f"[[lacks]]\n{line}\n[recorded]") for line in (

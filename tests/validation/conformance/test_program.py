@@ -61,6 +61,12 @@ def test_each_state_that_ends_the_program_is_found_and_the_run_goes_on(tmp_path,
         assert conform(command, known=tmp_path / "known.toml").passed
 
 
+def test_a_program_that_ends_at_every_state_fails(monkeypatch):
+    monkeypatch.setattr(program, "MOST_SILENT_RUNS", 12)
+    result = conform(awk("{ exit 0 }"))
+    assert {finding.why for finding in result.findings} == {Why.CRASHED} and result.about(Topic.NOT_CALLED)
+
+
 def test_a_state_that_the_code_lacks_is_not_sent(tmp_path):
     (tmp_path / "known.toml").write_text("[[lacks]]\ntemperature = [2200, inf]\n")
     command = awk(f'$3 > 2200 {{ system("touch {tmp_path}/sent") }}')
@@ -97,7 +103,12 @@ def test_after_a_few_hangs_the_other_states_are_not_tested(monkeypatch):
 
 @pytest.mark.parametrize(
     ("command", "message"),
-    [("./absent", "exit status 127"), ("echo no licence >&2; exit 4", "no licence"), ("echo hello", "hello")],
+    [
+        ("./absent", "exit status 127"),
+        ("echo no licence >&2; exit 4", "no licence"),
+        ("echo hello", "hello"),
+        (awk("{ $2 /= 1e6 }"), "must repeat"),
+    ],
 )
 def test_a_program_that_answers_nothing_is_bad_input(command, message):
     with pytest.raises(InputError, match=message):
