@@ -1,6 +1,7 @@
 """The order of the folders, and names that are used once."""
 
 import ast
+import re
 from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -77,3 +78,19 @@ def test_our_own_code_imports_no_old_path():
 def test_no_two_classes_share_a_name():
     names = Counter(node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_library_code_names_no_flag():
+    """It names a ``Setting``, which the command line spells as a flag.
+
+    The site quotes whole commands, and so does the released column ``command`` of the survey of libraries.
+    """
+    flag = re.compile(r"(?<![\w-])--[a-z]{2}")
+    named = [
+        (name, node.lineno)
+        for name, tree in TREES.items()
+        if not name.startswith(("rahmentafel.cli", "rahmentafel.site", "rahmentafel.validation.conformance.survey"))
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and flag.search(node.value)
+    ]
+    assert named == []
