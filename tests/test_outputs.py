@@ -46,6 +46,8 @@ WRITERS = [
     ("conform --write-driver out.c", "out.c", []),
     ("eval ifc-1967 --states water.csv --out out.csv", "out.csv", ["water.csv"]),
     ("diagram ifc-1967 --states water.csv --out out.svg", "out.svg", ["water.csv"]),
+    ("eval ifc-1967 --states water.csv --sections flows.csv --out out.csv", "out.csv", ["flows.csv"]),
+    ("describe water.csv --out out.toml", "out.toml", ["water.csv"]),
     ("table ifc-1967 --out out.csv", "out.csv", []),
     (f"{DROP} --out out.csv", "out.csv", []),
     (f"{SKELETON} --contributions out.csv", "out.csv", ["lambda.csv"]),
@@ -63,6 +65,7 @@ def files(cli):
     Path("water.csv").write_text("T [K],p [bar],rho [kg/m3]\n500,1,0.4351\n600,1,0.3619\n")
     Path("lab/water-2.csv").write_text("T [K],p [bar],rho [kg/m3]\n700,1,0.3099\n")
     Path("lambda.csv").write_text("series,t_C,p_bar,lambda_mW_m_K\n1170,46.0,1.0,637.0\n1170,55.0,1.0,646.5\n")
+    Path("flows.csv").write_text("from,to,flow [t/h]\n2,3,100\n")
     Path("ideal.py").write_text(MODEL)
     Path("constants.csv").write_text("461.5")
     validation.import_collection(["water.csv"], "mine")
