@@ -134,8 +134,10 @@ def _deliver_rows(rows: list[_Row], system: UnitSystem, out: Path | None, format
     import pandas as pd
 
     from rahmentafel.validation.sheets.properties import uncertainty_key
+    from rahmentafel.validation.sheets.status import in_a_result
 
     frame = pd.DataFrame(rows)
+    frame["status"] = in_a_result(frame["status"])
     later = [name for name in frame if name not in ("formulation", *_FIRST_COLUMNS, "quality", *_WORDS)]
     last = ["temperature_scale", "zero", *later]
     frame = frame[[*frame.columns.drop(last), *last]]

@@ -214,9 +214,10 @@ def test_differences_of_opposite_sign_do_not_cancel_in_the_summary():
     )
 
 
-def test_an_extrapolated_row_is_not_ok():
+def test_an_extrapolated_row_has_a_reason():
     sheet = sheet_of("p [bar],T [K]\n1,188.9\n1,300\n1,1400\n", "meyer-pittroff-1973", extrapolate=True)
-    assert sheet.table["status"].tolist() == ["solid_is_stable", "ok", "extrapolated"]
+    assert sheet.table["status"].tolist() == ["solid_is_stable", "ok", "ok"]
+    assert sheet.table["reason"].notna().tolist() == [True, False, True]
     assert sheet.table["reason"].str.contains("solid", na=False).tolist() == [True, False, False]
     assert sheet.table["meyer-pittroff-1973 density [kg/m3]"].notna().all()
 

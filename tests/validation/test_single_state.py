@@ -51,8 +51,9 @@ def test_an_extrapolated_state_says_so_and_warns_of_the_solid(cli):
     assert [state(cli, *cold, T)["status"] for T in ("188.9 K", "300 K", "1400 K")] == [
         "solid_is_stable",
         "ok",
-        "extrapolated",
+        "ok",
     ]
+    assert "extrapolated" in cli("eval", *cold, "1400 K").err
     assert "solid" in cli("eval", *cold, "188.9 K").err
 
 

@@ -21,6 +21,7 @@ from .differences import GIVEN, SheetDifference, differences, given_differences,
 from .passthrough import labels, typed_columns
 from .properties import choose_quantities, uncertainty_key, uncertainty_notes
 from .solve import SolvedSheet, solve
+from .status import in_a_result
 
 _DEFAULT_QUANTITIES = ("density", "specific_volume", "enthalpy", "entropy", "cp")
 _DRAWN = ("temperature", "pressure", "density", "specific_volume", "enthalpy", "entropy", "quality")
@@ -134,7 +135,8 @@ class Sheet:
     def _added_columns(self) -> _Columns:
         solution, system = self.solution, self.system
         results = {f.id: result for f, result in zip(solution.formulations, solution.results, strict=True)}
-        yield from (("status", solution.status), ("reason", solution.reason), ("solved_by", solution.rows.pair_names()))
+        yield "status", in_a_result(solution.status)
+        yield from (("reason", solution.reason), ("solved_by", solution.rows.pair_names()))
         for name, group in self.compared.items():
             if name in solution.given:
                 yield system.heading(name, f"{GIVEN} {name}"), system.from_si(solution.given[name], name)
@@ -148,7 +150,7 @@ class Sheet:
                 if name not in self.compared:
                     yield from self._value_columns(name, id, result)
             yield f"{id} phase", result["phase"]
-            yield f"{id} status", result["status"]
+            yield f"{id} status", in_a_result(result["status"])
         for one in self.differences:
             if one.quantity not in self.compared:
                 yield from self._difference_columns(one, with_verdict=self.uncertainty)
@@ -189,7 +191,7 @@ def evaluate_sheet(
             that the file states, or else ``own``.
         zero: The reference state of the enthalpies and entropies, given and returned. By default that which the file
             states, or else that of the first formulation. With ``own``, each formulation keeps its own.
-        extrapolate: Calculate outside the range of validity too. Such rows get the status ``extrapolated``.
+        extrapolate: Calculate outside the range of validity too. The ``reason`` of such a row says so.
         uncertainty: Add the uncertainty that a formulation states to each of its values.
         **reading: How to read the file: ``ambient`` for gauge pressures, such as ``"1.013 bar"``, and ``spec``,
             ``columns``, ``separator``, ``header_row``, ``decimal``, ``encoding``, ``sheet``, ``pressure``,
@@ -255,7 +257,7 @@ def solve_states(
         raise InputError("solve_states takes one formulation. evaluate_sheet sets several side by side.")
     options: dict[str, Any] = {"temperature_scale": temperature_scale, "zero": zero, "extrapolate": extrapolate}
     solution = solve(source, chosen, _DRAWN, **options, **reading)
-    states = solution.results[0][[*_DRAWN, "phase"]].assign(status=solution.status, reason=solution.reason)
+    states = solution.results[0][[*_DRAWN, "phase"]].assign(status=in_a_result(solution.status), reason=solution.reason)
     states.insert(0, "label", labels(solution.file))
     states.insert(1, "line", solution.file.lines)
     states = states.set_axis(solution.index)

@@ -18,7 +18,7 @@ from .digits import readable_power_unit, spell
 from .evaluate import Sheet
 from .passthrough import labels
 from .properties import uncertainty_key
-from .status import BEYOND_RANGE, PHASES_DIFFER, SOLVED
+from .status import PHASES_DIFFER, SOLVED
 from .steam_tables import TableColumn, uncertainty_heading, verdict_heading
 
 Pages = list[tuple[str, pd.DataFrame]]
@@ -90,7 +90,7 @@ def _grids(table: pd.DataFrame, columns: list[TableColumn], system: UnitSystem) 
     """The title and the cells of each quantity, and of its uncertainty."""
     marks = np.select([table["status"] == PHASES_DIFFER, table["phase"] == "liquid"], list("!*"), " ").tolist()
     phase_legend = [text for mark, text in _PHASE_MARKS.items() if mark in marks]
-    if extrapolated := table["status"].isin(BEYOND_RANGE).sum():
+    if extrapolated := table.attrs.get("n_extrapolated"):
         phase_legend.append(f"extrapolated: {extrapolated} of {len(table)}")
     for position, column in enumerate(columns[2:], 2):
         subject = f"{table['formulation'].iloc[0]}: {QUANTITIES[column.quantity].label}"

@@ -45,3 +45,11 @@ def joint_status(results: Sequence[pd.DataFrame]) -> pd.Series[str]:
     for result in reversed(results):
         joint = joint.where(result["status"].isin(WITH_RESULT), result["status"].astype(TEXT))
     return joint
+
+
+def in_a_result(status: pd.Series[str]) -> pd.Series[str]:
+    """The statuses as a table of results has them. There an extrapolated state is ``ok``, as in ``props``.
+
+    Programs select rows by that word, so only the notes and the reason say that a state is extrapolated.
+    """
+    return status.mask(status == EXTRAPOLATED, "ok")

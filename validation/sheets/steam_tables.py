@@ -20,7 +20,7 @@ from ..common.difference import Difference, stating_uncertainty, verdict_sentenc
 from ..common.units import UnitSystem, unit_system
 from .axes import MAX_STATES, given_axis, grid_axis, saturation_axis
 from .properties import Evaluator, choose_quantities, subtract, uncertainty_key, uncertainty_notes
-from .status import BEYOND_RANGE, PHASES_DIFFER, SOLID_IS_STABLE, WITH_RESULT, joint_status
+from .status import BEYOND_RANGE, PHASES_DIFFER, SOLID_IS_STABLE, WITH_RESULT, in_a_result, joint_status
 
 _DEFAULT_QUANTITIES = ("specific_volume", "enthalpy", "entropy")
 _NEVER_CHOSEN = ("temperature", "pressure", "quality", "latent_heat")
@@ -106,10 +106,11 @@ class _Request:
 
         words = {"phase": solved[0]["phase"]} if "phase" in solved[0] else {}
         table = with_text(
-            pd.DataFrame(numbers | words | {"status": status} | self._labels() | uncertainties | verdicts)
+            pd.DataFrame(numbers | words | {"status": in_a_result(status)} | self._labels() | uncertainties | verdicts)
         )
         table.attrs["columns"] = [*map(TableColumn, axes), *columns]
         table.attrs["units"] = system.name
+        table.attrs["n_extrapolated"] = int(status.isin(BEYOND_RANGE).sum())
         table.attrs["is_difference"] = len(solved) == 2
         table.attrs["notes"] = notes + self._further_notes(columns, status)
         return table
@@ -212,7 +213,7 @@ def saturation_table(
         quantities: By default the specific volume, the enthalpy with the latent heat, and the entropy.
         temperature_scale: ``own`` (the default) gives each formulation the same number; a scale converts it.
         zero: The reference state, by default that of ``formulation``. With ``own``, each formulation keeps its own.
-        extrapolate: Calculate outside the range of validity too. Such rows get the status ``extrapolated``.
+        extrapolate: Calculate outside the range of validity too. The notes count such rows.
         uncertainty: Add the stated uncertainties, in columns such as ``enthalpy uncertainty [kJ/kg]``.
 
     Returns:
@@ -277,7 +278,7 @@ def grid_table(
         quantities: By default the specific volume, the enthalpy and the entropy.
         temperature_scale: ``own`` (the default) gives each formulation the same number; a scale converts it.
         zero: The reference state, by default that of ``formulation``. With ``own``, each formulation keeps its own.
-        extrapolate: Calculate outside the range of validity too. Such rows get the status ``extrapolated``.
+        extrapolate: Calculate outside the range of validity too. The notes count such rows.
         uncertainty: Add the stated uncertainties, in columns such as ``enthalpy uncertainty [kJ/kg]``.
 
     Returns:
