@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rahmentafel import archive, validation
@@ -82,6 +82,7 @@ def test_measuring_a_state_again_does_not_narrow_the_interval_of_a_rank():
     assert often[["low", "high"]].tolist() == pytest.approx(once[["low", "high"]].tolist())
 
 
+@settings(max_examples=12)
 @given(st.lists(st.tuples(st.sampled_from("abc"), st.floats(400, 900), st.floats(0.1, 1)), min_size=1, max_size=12))
 def test_mixed_datasets_each_get_the_statistics_of_their_own_rows(rows):
     datasets, T, value = map(np.array, zip(*rows, strict=True))

@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rahmentafel.schemas import InputError, convert_temperature
-from rahmentafel.validation.common.observations import complete
 from rahmentafel.validation.scoring.printed_digits import last_digits, temperature_rounding
 from rahmentafel.validation.scoring.table_origin import identify_table
 
@@ -130,14 +129,8 @@ def test_values_without_printed_digits_are_refused():
 )
 def test_the_last_digit_is_found_in_any_spelling(units, decimals, form, with_comma):
     text = form.format(f"{units / 10**decimals:.{decimals}f}".replace(".", "," if with_comma else "."))
-    data = {
-        "fluid": "water",
-        "quantity": "enthalpy",
-        "temperature": 300,
-        "value": [units * 41.868, 0],
-        "printed": [text, "0.0"],
-    }
-    assert last_digits(complete(pd.DataFrame(data))) == pytest.approx([41.868, 41.868])
+    data = {"quantity": "enthalpy", "value": [units * 41.868, 0], "printed": [text, "0.0"], "printed_unit": "kcal/kg"}
+    assert last_digits(pd.DataFrame(data)) == pytest.approx([41.868, 41.868])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Scores formulations against observations."""
 
-import itertools
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +13,7 @@ from rahmentafel import archive, props
 from rahmentafel.schemas import InputError, fluid_named
 
 from ..collections import is_collection, is_published, load_collection
+from ..common.names import first_free_name
 from ..common.observations import complete
 from ..common.progress import Progress
 from ..measurements import read_measurements
@@ -139,8 +139,7 @@ def distinct(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
     for frame in frames:
         names = {}
         for name in frame["dataset"].unique():
-            spellings = (f"{name}-{number}" if number > 1 else name for number in itertools.count(1))
-            names[name] = next(spelling for spelling in spellings if spelling not in taken)
+            names[name] = first_free_name(name, taken, "{name}-{number}")
             taken.add(names[name])
         yield frame.assign(dataset=frame["dataset"].map(names))
 
