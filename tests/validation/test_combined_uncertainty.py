@@ -79,3 +79,14 @@ def test_a_point_without_a_value_keeps_its_tolerance():
     assert uncertainty(lambda pressure, temperature: temperature * np.nan, tolerance=2, temperature_uncertainty=1) == [
         2
     ]
+
+
+def test_a_smooth_model_is_called_once_more_for_each_stated_coordinate():
+    calls = []
+
+    def negative_plane(pressure, temperature):
+        calls.append(temperature)
+        return -plane(pressure, temperature)
+
+    uncertainty(negative_plane, "enthalpy", temperature_uncertainty=1)
+    assert len(calls) == 2

@@ -93,6 +93,7 @@ def test_computed_values_and_rough_datasets_do_not_count():
 def test_a_repeated_cell_counts_once_unless_it_is_ranked_apart():
     columns = {"repeats": [None] * 5 + ["mine.csv:0:1", "other:0:1"], "part": ["x"] * 5 + ["y"] * 2}
     assert ranking({"a": [1] * 7}, **columns)["n"].item() == 6
+    assert ranking({"a": [1] * 6}, source="C:run", repeats=[None] * 5 + ["C:run:0:1"])["n"].item() == 5
     columns = {"repeats": [None] * 5 + [f"mine.csv:{line}:1" for line in range(5)], "part": ["x"] * 5 + ["y"] * 5}
     assert ranking({"a": [1] * 10}, by=["part"], **columns)["n"].tolist() == [5, 5]
 

@@ -144,3 +144,9 @@ def test_a_readable_table_leads_with_units_for_enthalpy_and_with_per_cent_for_de
 
 def test_a_latent_heat_is_scored_in_per_cent():
     assert statistics.leading_unit("latent_heat") == ("%", 1)
+
+
+def test_the_positions_of_groups_by_one_key_and_by_two():
+    frame = pd.DataFrame({"a": ["z", "y", "z"], "b": [1, 1, 2]})
+    assert {key: at.tolist() for key, at in statistics.group_positions(frame, ["a"]).items()} == {"z": [0, 2], "y": [1]}
+    assert set(statistics.group_positions(frame, ["a", "b"])) == {("z", 1), ("y", 1), ("z", 2)}
