@@ -21,6 +21,7 @@ _REWRITES = [
     (r"(?i)</?su[bp]>|<br ?/?>|\\(?:mathrm|text|rm)\b|[$\\]|\s+", " "),
     (r"^[\s#%!]*[#%!]\s*(?=\w)", ""),
     (r"\+/-", "±"),
+    (r"(?<=[^\d\s])\.\d\d?$", ""),  # pandas numbers a header that is repeated
     # Primes, and the marks of the NIST WebBook
     (r"(?<=\w) ?(?:''|′′|’’|[\"”])(?![A-Za-z])", " vapour saturated "),
     (r"(?<=\w) ?['′’](?![A-Za-z])", " liquid saturated "),

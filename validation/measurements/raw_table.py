@@ -122,6 +122,8 @@ class Grid:
     """What is wrong with the rows whose cells do not match the header, by their numbers."""
     between: list[TextRow] = dataclasses.field(default_factory=list)
     """The rows of words among the rows of numbers. What holds from the top of the table has the number 0."""
+    above: list[TextRow] = dataclasses.field(default_factory=list)
+    """The titles, cell by cell."""
     left_out: list[LeftOutRows] = dataclasses.field(default_factory=list)
 
     def require_fitting_rows(self) -> None:

@@ -125,6 +125,7 @@ def sort_rows(grid: Grid, heading: Heading, meanings: Mapping[str, str]) -> Grid
     grid = replace(
         grid,
         titles=[" ".join(filter(None, cells)) for _, cells in heading.above if any(cells)],
+        above=heading.above,
         between=[*stated, *(row for row, kind in zip(rows, kinds, strict=True) if kind is not RowKind.REPETITION)],
         left_out=[*grid.left_out, *left_out(omitted)],
     )

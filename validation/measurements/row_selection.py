@@ -1,6 +1,5 @@
 """Which rows of a table are read. Words in a column of labels never decide that by themselves."""
 
-import re
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from rahmentafel.schemas.arrays import Floats, Indices, Mask
 
-from .cells import last_digit, parse_cells
+from .cells import EMPTY, last_digit, parse_cells
 from .column_layout import ColumnLayout, columns_of
 from .omissions import Omission
 from .raw_table import Column, Grid, Origin
@@ -47,8 +46,8 @@ def of_other_substances(specs: Mapping[Column, ColumnSpec], fluid: str | None, s
         others = [label in spec.leave_out or (column is first and _is_other(label, fluid)) for label in labels]
         found |= np.array(others, bool)[codes]
     for column in of_fluids[1:]:  # a second component, or a second identifier
-        others = [label for label in column.text.unique() if _is_other(label, fluid) and re.search(r"\w", label)]
-        found |= column.text.isin(set(others) - {"NA", "nan", "None"}).to_numpy()
+        others = [label for label in column.text.unique() if _is_other(label, fluid) and label.lower() not in EMPTY]
+        found |= column.text.isin(others).to_numpy()
     return found
 
 

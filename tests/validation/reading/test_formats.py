@@ -28,6 +28,10 @@ def test_json_as_pandas_writes_it(read, orient):
     assert read(TABLE.to_json(orient=orient))["value"].tolist() == [998.745, 978.089]
 
 
+def test_json_with_a_row_on_each_line(read):
+    assert len(read(TABLE.to_json(orient="records", lines=True))) == 2
+
+
 @pytest.mark.parametrize("content", [HTML, LATEX], ids=["html", "latex"])
 def test_tables_in_documents(read, scored, content):
     frame = read(content)

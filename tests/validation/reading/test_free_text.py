@@ -114,3 +114,21 @@ def test_a_sheet_of_states_knows_its_fluid_as_measurements_do():
     assert read_states(b"p_bar,t_C,W (lb/hr)\n10,20,5\n", Options(), "co2.csv").fluid == "co2"
     with pytest.raises(OpenQuestionError, match="ethanol"):
         read_states(b"p_bar,t_C\n10,20\n", Options(fluid="water"), "ethanol.csv")
+
+
+@pytest.mark.parametrize(("water", "other"), [("water", "aniline"), ("O", "Nc1ccccc1")])
+def test_beside_the_name_of_the_fluid_a_small_difference_raises_the_question(read, water, other):
+    content = f"mol,t_C,p_bar,rho_kg_m3\n{water},20,1,998.21\n{other},20,1,1021.7\n"
+    with pytest.raises(OpenQuestionError, match="'mol'"):
+        read(content)
+    assert len(read(content, columns={"mol": "fluid"})) == 1
+
+
+def test_the_title_over_a_table_beside_another_is_its_label(read):
+    header = ",".join(HEADER * 2)
+    assert read(f"H2O,,,D2O,,\n{header}\n20,1,998.21,20,1,1105\n")["value"].tolist() == [998.21]
+
+
+def test_a_row_of_totals_is_not_blamed_on_the_label_above_it(read):
+    content = "run,t_C,p_bar,rho_kg_m3,by\na,20,1,998.21,Ann\nb,60,1,983.2,Bo\nTotal,80,2,1981.41,\n"
+    assert len(read(content)) == 2

@@ -43,7 +43,7 @@ FORMATS = {
     "workbook": FileFormat(bytes, _workbook_pages, lambda raw: raw.startswith((_ZIP, _OLD_OFFICE)), (".xlsx", ".ods")),
     "parquet": FileFormat(bytes, parquet_pages, lambda raw: raw.startswith(b"PAR1"), (".parquet",)),
     "json": FileFormat(str, json_pages, re.compile(r'\s*(?:\[\s*\{|\{\s*["}])').match),
-    "html": FileFormat(str, html_pages, re.compile(r"(?is)\s*<[!?a-z]|.{0,100000}?<table[\s>]").match),
+    "html": FileFormat(str, html_pages, re.compile(r"(?i)\s*<[!?a-z]").match, (".html", ".htm")),
     "latex": FileFormat(str, latex.latex_pages, lambda text: latex.BEGINNING.search(text, 0, _START), (".tex",)),
     "text": FileFormat(str, text_pages, lambda _: True),
 }

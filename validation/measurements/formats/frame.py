@@ -1,6 +1,7 @@
 """DataFrames, Parquet and JSON. The labels of the columns, and of a named index, are the header."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -113,8 +114,10 @@ def _from_json(content: Any) -> pd.DataFrame:
 
 
 def json_pages(text: str) -> list[CellPage]:
+    is_one_object_a_line = re.match(r"\s*\{.*\}\s*\n\s*\{", text)
+    document = f"[{','.join(filter(str.strip, text.splitlines()))}]" if is_one_object_a_line else text
     try:
-        frame = _from_json(json.loads(text))
+        frame = _from_json(json.loads(document))
     except InputError:
         raise
     except (ValueError, TypeError, RecursionError) as error:

@@ -1,6 +1,6 @@
 """Guesses that need the numbers in SI: whether x is a quality, whether densities fix the states, other substances."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -21,10 +21,10 @@ from ..conversion import Converter
 from ..headers import OF_THE_STATE
 from ..questions import Doubt, OpenQuestion, asking
 from ..raw_table import Column, Grid, Origin
-from ..row_selection import carried_down, of_other_substances
+from ..row_selection import carried_down, of_other_substances, rows_left_out
 from ..row_states import Rows
 from ..spec import ColumnSpec, Role, TableSpec
-from ..substances import substance_named
+from ..substances import fluid_identified, substance_named
 from .draft import as_label
 
 _FITS = 0.03
@@ -33,6 +33,8 @@ _FAR_OFF = 0.1
 """Beyond this, values are of something else. The densities of common solvents differ from water's by 12 % or more."""
 _DIFFERS = 0.005
 """Enough for a label that is the name of another substance. Sea water is 2.5 % denser than water."""
+_LIKE_ANOTHER = 0.01
+"""Enough for a question if another label of the column is the fluid's name. Aniline is 2 % denser than water."""
 _TIMES_THE_BEST = 5
 """A label must also be this many times further off than the best one, so that poor data raise no question."""
 _LIKE_SATURATED = 0.01
@@ -123,6 +125,19 @@ def _sampled_labels(column: Column, kept: Mask) -> "pd.Series[str]":
     return pd.Series(np.array(names, object)[rows.to_numpy()], rows.index)
 
 
+def _names_the_fluid(labels: Iterable[str], fluid: str) -> bool:
+    return fluid in map(fluid_identified, labels)
+
+
+def _substance_question(grid: Grid, column: Column, fluid: str, labels: list[str]) -> OpenQuestion:
+    text = f"The values do not fit {fluid} where the column {column.header!r} has {labels[:5]}."
+    if _names_the_fluid(column.text.unique(), fluid):
+        hint = "The first keeps only the rows that name the fluid there, and the second keeps all."
+        return OpenQuestion(Doubt.SUBSTANCE, text, column_remedies(grid, column, "fluid", "ignore"), hint)
+    hint = "That scores all rows. If some are of another substance, remove them, or list their labels in a spec."
+    return OpenQuestion(Doubt.SUBSTANCE, text, column_remedies(grid, column, "ignore"), hint)
+
+
 def _judged(table: pd.DataFrame, fluid: str, is_origin: bool) -> tuple[list[str], list[str]]:
     """The labels whose rows are of the substance that they name, and those that are far off for no stated reason."""
     named = pd.Series([substance_named(label) for label in table.index], table.index, dtype=object)
@@ -130,8 +145,10 @@ def _judged(table: pd.DataFrame, fluid: str, is_origin: bool) -> tuple[list[str]
     off, best = table["median"], table["median"].min()
     if not best < _FITS:
         return [], list(table.index[is_other & ~(off < _FAR_OFF)])
-    is_far = ~is_other & (off > max(_FAR_OFF, _TIMES_THE_BEST * best)) & (not is_origin)
-    is_telling = (table["count"] > 1) | bool((named == fluid).any())  # one row with a remark of its own is an outlier
+    names_the_fluid = _names_the_fluid(table.index, fluid)
+    limit = _LIKE_ANOTHER if names_the_fluid else _FAR_OFF
+    is_far = ~is_other & (off > max(limit, _TIMES_THE_BEST * best)) & (not is_origin) & (named != fluid)
+    is_telling = (table["count"] > 1) | names_the_fluid  # one row with a remark of its own is an outlier
     differs = is_other & ~(off <= max(_DIFFERS, _TIMES_THE_BEST * best))
     return list(table.index[differs]), list(table.index[is_far & is_telling])
 
@@ -143,8 +160,10 @@ def other_substances(grid: Grid, layout: ColumnLayout, spec: TableSpec, may_leav
         InputError: If the values fit under some labels of a column, and are far off under others.
     """
     fluid = str(spec.fluid)
-    kept = ~of_other_substances(layout.specs, fluid, grid.lines.size)
     of_words = [c for c, one in layout.specs.items() if one.role in (Role.LABEL, Role.ORIGIN) and holds_words(c)]
+    if not of_words:
+        return
+    kept = ~np.any(list(rows_left_out(grid, layout, spec, summaries=True).values()), axis=0)
     for column in sorted(of_words, key=lambda column: not any(map(substance_named, column.text.unique()[:50]))):
         labels, own = _sampled_labels(column, kept), layout.specs[column]
         if labels.nunique() < 2 and not any(substance_named(label) not in (None, fluid) for label in labels[:1]):
@@ -154,9 +173,7 @@ def other_substances(grid: Grid, layout: ColumnLayout, spec: TableSpec, may_leav
             table = _by_label(props.get(FLUIDS[fluid].standard), grid, spec, labels)
         others, far = _judged(table, fluid, own.role is Role.ORIGIN)
         if doubtful := far if may_leave_out else far + others:
-            text = f"The values do not fit {fluid} where the column {column.header!r} has {doubtful[:5]}."
-            hint = "The first keeps only the rows that name the fluid there, and the second keeps all."
-            raise asking(OpenQuestion(Doubt.SUBSTANCE, text, column_remedies(grid, column, "fluid", "ignore"), hint))
+            raise asking(_substance_question(grid, column, fluid, doubtful))
         kept = kept & ~of_other_substances({column: replace(own, leave_out=tuple(others))}, fluid, kept.size)
         yield replace(own, leave_out=(*own.leave_out, *others))
 

@@ -98,7 +98,7 @@ def _first_data(rows: Sequence[TextRow]) -> int:
     """The position of the first row of numbers. A shorter one above the others, such as their count, is none."""
     widths = {at: len(cells) for at, (_, cells) in enumerate(rows) if is_data(cells)}
     first, *later = widths or [len(rows)]
-    is_short = len(later) > 1 and widths[first] < min(widths[at] for at in later)
+    is_short = later and widths[first] < min(widths[at] for at in later)
     return later[0] if is_short else first
 
 

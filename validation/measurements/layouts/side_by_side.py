@@ -10,7 +10,7 @@ import numpy as np
 from rahmentafel.schemas import InputError
 
 from ..headers import COORDINATES
-from ..options import Options
+from ..options import MAX_COLUMNS, Options
 from ..raw_table import Column, Grid, Origin
 from .base import TableLayout, identity, presumed, stacked, text_column
 
@@ -19,6 +19,13 @@ def _split(grid: Grid, starts: tuple[int, ...]) -> list[list[Column]]:
     """The file's own columns from each of these numbers to the next."""
     own = [column for column in grid.columns if column.origin is Origin.FILE]
     return [[c for c in own if left <= grid.field_of(c) < right] for left, right in pairwise((*starts, np.inf))]
+
+
+def _block_labels(grid: Grid, starts: tuple[int, ...]) -> list[str]:
+    """The words over each block in the nearest title that has some for all, or else the numbers of their columns."""
+    spans = list(pairwise((*starts, MAX_COLUMNS + 1)))
+    titles = ([" ".join(cells[left - 1 : right - 1]).strip() for left, right in spans] for _, cells in grid.above[::-1])
+    return next(filter(all, titles), [f"from column {start}" for start in starts])
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,6 @@ class SideBySideLayout(TableLayout):
             raise InputError(f"It has no tables side by side that start in the columns {list(self.starts)}.")
         shared = [column for column in grid.columns if not any(column in block for block in blocks)]
         picks = np.repeat(np.arange(len(blocks)) + 1, grid.lines.size)
-        marks = text_column("block", (f"from column {start}" for start in self.starts), picks, Origin.HEADINGS)
+        marks = text_column("block", _block_labels(grid, self.starts), picks, Origin.HEADINGS)
         notes.append(f"It has {len(blocks)} tables side by side, and all are read.")
         return stacked(grid, shared, marks, dict(enumerate(blocks)))
