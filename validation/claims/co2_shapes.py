@@ -14,15 +14,15 @@ from .claim import Claim, at_most, occurs
 _RING = ((-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1))
 
 
-class _Plane(NamedTuple):
+class _CvSurface(NamedTuple):
     """A formulation on a grid: one row an isobar, one column an isotherm."""
 
     state: props.State
 
     @staticmethod
-    def of(id: str, highest_pressure: float, coldest: float, hottest: float) -> "_Plane":
+    def of(id: str, highest_pressure: float, coldest: float, hottest: float) -> "_CvSurface":
         pressure = np.linspace(0, highest_pressure, 101)[1:, None]
-        return _Plane(props.get(id).state(pressure=pressure, temperature=np.linspace(coldest, hottest, 200)))
+        return _CvSurface(props.get(id).state(pressure=pressure, temperature=np.linspace(coldest, hottest, 200)))
 
     def in_liquid(self, name: str) -> Floats:
         return np.where(self._is_liquid(), getattr(self.state, name), np.nan)
@@ -49,7 +49,7 @@ def _peaks(values: Floats) -> Mask:
     return np.pad(inner, ((0, 0), (1, 1)))
 
 
-def _hot_saddles_of_cv(plane: _Plane) -> int:
+def _hot_saddles_of_cv(plane: _CvSurface) -> int:
     critical = plane.state.formulation.model.critical
     return _saddles(np.where(plane.state.temperature > 1.5 * critical.temperature, plane.state.cv, np.nan))
 
@@ -57,8 +57,8 @@ def _hot_saddles_of_cv(plane: _Plane) -> int:
 def claims() -> Iterator[Claim]:
     """Look for each feature on a grid of 100 isobars by 200 isotherms."""
     # As in the figures, CO2 has the same range as water in terms of the critical pressure and temperature.
-    co2 = _Plane.of(MEYER_PITTROFF_1973.id, 33.4e6, 217, 739)
-    water = _Plane.of("keenan-1969", 100e6, 274, 1573)
+    co2 = _CvSurface.of(MEYER_PITTROFF_1973.id, 33.4e6, 217, 739)
+    water = _CvSurface.of("keenan-1969", 100e6, 274, 1573)
     for name, plane in (("CO₂", co2), ("the MIT equation", water)):
         yield occurs(f"Saddle points of k in the gas, for {name}", 411, _saddles(plane.in_gas("isentropic_exponent")))
         peaks = _peaks(plane.in_liquid("isentropic_exponent")).any(axis=1)
