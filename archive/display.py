@@ -1,6 +1,7 @@
 """The archive's tables as text for people to read, on the site and in a terminal."""
 
 from dataclasses import dataclass
+from functools import cache
 from string import ascii_lowercase
 from typing import Any
 
@@ -140,10 +141,12 @@ def _notes(credits: "pd.Series[str]", series: "pd.Series[str]") -> tuple["pd.Ser
     return unmarked, [("" if credit.startswith(str(name)) else str(name), credit) for name, credit in by_series]
 
 
+@cache
 def value_texts(id: str, units: str) -> pd.DataFrame:
     """For each row of `load`, its value and coordinates as text, in the ``printed`` units or in ``si``.
 
     Each has a heading. ``credit`` says whose the value is, and ``side`` is the phase of a value ``on_a_line``.
+    The table is shared between callers, who must not change it.
     """
     values = loaders.load(id)
     texts = _si_texts(values) if units == "si" else _printed_texts(values)

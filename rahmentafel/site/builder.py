@@ -22,7 +22,7 @@ from rahmentafel.validation.charts.saving import vega_bundle
 from rahmentafel.validation.common.progress import Progress
 from rahmentafel.validation.models.base import Candidate
 
-from . import comparison, datasets, formulations, home, pairs, published, reference
+from . import charts, comparison, datasets, formulations, home, pairs, published, reference
 from .folder import check_target, publish
 from .markup import Page
 from .navigation import FOR_CODE, MANUAL, MANUAL_FOLDER, menu, unplaced, written
@@ -58,13 +58,14 @@ class GeneratedPages(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
         self._sources = tempfile.TemporaryDirectory()
         reference.copy_sources(Path(self._sources.name))
         self._sections: dict[str, list[Page]] = {}
-        with pages_meanwhile(run) as other_sections:
+        with pages_meanwhile(run) as other_sections, charts.unchecked():
             for number, (name, module) in enumerate(_SECTIONS.items()):
                 pages: Iterator[Page] = module.pages(run)
                 self._sections[name] = []
                 for page in pages:
                     progress(page.path, 0.2 + 0.5 * number / len(_SECTIONS))
                     self._sections[name].append(page)
+            self._vega = vega_bundle()
             self._sections |= other_sections()
         self._pages = [page for pages in self._sections.values() for page in pages]
 
@@ -83,7 +84,7 @@ class GeneratedPages(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
         self._sources.cleanup()
 
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:
-        contents: dict[str, str | bytes] = {"assets/vega.js": vega_bundle()}
+        contents: dict[str, str | bytes] = {"assets/vega.js": self._vega}
         contents |= {f"assets/{path.name}": path.read_text(encoding="utf-8") for path in _assets()}
         for page in self._pages:
             contents |= {page.path: page.markdown, **page.attachments}

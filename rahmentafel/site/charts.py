@@ -1,11 +1,13 @@
 """The site's charts: the shared ones of `validation.charts`, embedded for the page's script to draw."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
+from altair.utils.schemapi import debug_mode
 
 from rahmentafel import props
 from rahmentafel.schemas.arrays import Floats
@@ -83,3 +85,8 @@ def formulation_boxes() -> Html:
 
 def side_by_side(*figures: Html) -> Html:
     return tag("div", *figures, class_="pair")
+
+
+def unchecked() -> AbstractContextManager[None]:
+    """Within it, Altair does not check each part of a chart as it is made, which is slow."""
+    return debug_mode(False)

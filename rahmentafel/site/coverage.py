@@ -38,32 +38,32 @@ _PLACES_ACROSS = 150
 """Points of one kind are drawn once if they are closer than this share of the axes, about two pixels."""
 
 
-class _Plane(NamedTuple):
+class _CellEdges(NamedTuple):
     """The edges of a picture's cells, in °C and bar."""
 
     t: Floats
     p: Floats
 
-    def holding(self, points: pd.DataFrame) -> "_Plane":
+    def holding(self, points: pd.DataFrame) -> "_CellEdges":
         """The same plane, with up to three more rows of cells where the points lie at higher pressures."""
         higher = self.p[-1] * (self.p[1] / self.p[0]) ** np.arange(4)
-        return _Plane(self.t, np.r_[self.p, higher[1:][higher[:-1] < points["p"].max()]])
+        return _CellEdges(self.t, np.r_[self.p, higher[1:][higher[:-1] < points["p"].max()]])
 
 
 _PLANES = {
-    "water": _Plane(np.arange(-25, 876, 50.0), np.geomspace(0.004, 1600, 13)),
-    "co2": _Plane(np.arange(-100, 351, 25.0), np.geomspace(0.4, 4000, 13)),
+    "water": _CellEdges(np.arange(-25, 876, 50.0), np.geomspace(0.004, 1600, 13)),
+    "co2": _CellEdges(np.arange(-100, 351, 25.0), np.geomspace(0.4, 4000, 13)),
 }
-_HOT_CO2 = _Plane(np.arange(-100, 1051, 50.0), _PLANES["co2"].p)
+_HOT_CO2 = _CellEdges(np.arange(-100, 1051, 50.0), _PLANES["co2"].p)
 
 
-def _empty_cells(points: pd.DataFrame, plane: _Plane) -> pd.DataFrame:
+def _empty_cells(points: pd.DataFrame, plane: _CellEdges) -> pd.DataFrame:
     counts, _, _ = np.histogram2d(points["t"], points["p"], bins=[plane.t, plane.p])
     across, up = np.nonzero(counts == 0)
     return pd.DataFrame({"t": plane.t[across], "t2": plane.t[across + 1], "p": plane.p[up], "p2": plane.p[up + 1]})
 
 
-def _thinned(points: pd.DataFrame, plane: _Plane) -> pd.DataFrame:
+def _thinned(points: pd.DataFrame, plane: _CellEdges) -> pd.DataFrame:
     """One point for each place that the eye can tell apart."""
     across = points["t"] / np.ptp(plane.t) * _PLACES_ACROSS
     up = np.log(points["p"]) / np.ptp(np.log(plane.p)) * _PLACES_ACROSS

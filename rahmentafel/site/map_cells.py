@@ -43,7 +43,8 @@ def closed_cells(grid: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
 def cell_text(cells: pd.DataFrame) -> str:
     """The cells as CSV, which takes a third of the room of JSON."""
     numbers = cells.drop(columns="region").round({"t": 2, "t2": 2})
-    return numbers.to_csv(index=False, float_format="%.5g", lineterminator="\n")
+    row = ",".join(["%.5g"] * numbers.shape[1])
+    return "\n".join([",".join(numbers.columns), *(row % tuple(values) for values in numbers.to_numpy().tolist())])
 
 
 def cell_layer(colours: alt.Color, tooltip: list[alt.Tooltip], columns: Sequence[str]) -> alt.Chart:

@@ -12,8 +12,8 @@ MANUAL_FOLDER = Path(rahmentafel.manual.__file__).parent
 MANUAL = {
     "Start here": ("getting-started", "glossary", "limits"),
     "Data and formulations": ("loading-data", "published-data", "formulations", "uncertainty"),
-    "Calculations": ("sheets-and-tables", "heat-balance", "plots", "methods"),
-    "Your measurements": ("your-measurements", "table-spec", "which-formulation", "collections"),
+    "Calculations": ("sheets-and-tables", "heat-balance", "which-formulation", "plots", "methods"),
+    "Your measurements": ("your-measurements", "table-spec", "collections"),
     "Evidence": ("scoring", "findings", "archive", "claims", "performance"),
     "The project": ("data-format", "contributing"),
 }

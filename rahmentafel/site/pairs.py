@@ -124,12 +124,11 @@ def _series(run: Run, drawn: pd.DataFrame, points: "pd.Series[int]") -> list[dic
     return series
 
 
-def _figures(run: Run, drawn: pd.DataFrame, axes: str, chosen: str | None, *, pooled: bool, remark: str) -> Html:
+def _figures(run: Run, drawn: pd.DataFrame, axes: str, *, pooled: bool, remark: str) -> Html:
     """The charts of scored residuals. Points of a pool have no cell to link to, and may lie far from all others."""
     quantity, data = drawn["quantity"].iloc[0], drawn.drop_duplicates("point")
     points = describe_points(data).assign(phase=phases(data).to_numpy(), kind=deviations.few_origins(data["origin"]))
     formulations = _series(run, drawn, data["point"])
-    ids = [formulation["id"] for formulation in formulations]
     kinds, present = map(plain, points["kind"].unique()), points["phase"].unique().tolist()
     spread = deviations.axes_of(points)
     panels = [(axis, log) for axis, log in spread if axis in axes] or spread[:1]
@@ -137,7 +136,6 @@ def _figures(run: Run, drawn: pd.DataFrame, axes: str, chosen: str | None, *, po
     content = {
         "points": rows(points.drop(columns="link") if pooled else points),
         "formulations": formulations,
-        "chosen": [chosen] if chosen in ids else ids,
         "origins": [{"label": kind, "colour": colour} for kind, colour in zip(kinds, SERIES_COLOURS, strict=False)],
         "unit": deviations.deviation_unit(quantity, charts.SYSTEM),
         "pooled": pooled,
@@ -159,12 +157,17 @@ def _figures(run: Run, drawn: pd.DataFrame, axes: str, chosen: str | None, *, po
     return tag("div", controls, figures, json_block(content), class_="deviations")
 
 
+def _opening_with(chosen: str | None, figures: Html) -> Html:
+    """Charts that show one formulation at first, or all of them."""
+    return tag("div", figures, data_chosen=chosen)
+
+
 def deviation_charts(run: Run, residuals: pd.DataFrame, axes: str = "tp", chosen: str | None = None) -> Html:
     """Deviations of one dataset and quantity, with a box to tick for each formulation. At first all, or ``chosen``."""
     drawn = residuals[(residuals["outcome"] == "scored") & residuals["point"].isin(run.shown.index)]
     if drawn.empty:
         return paragraph("No scored point is in the sample that is drawn.")
-    return _figures(run, drawn, axes, chosen, pooled=False, remark="A point links to its cell.")
+    return _opening_with(chosen, _figures(run, drawn, axes, pooled=False, remark="A point links to its cell."))
 
 
 def pooled_deviation_charts(run: Run, residuals: pd.DataFrame, chosen: str) -> Html:
@@ -173,15 +176,11 @@ def pooled_deviation_charts(run: Run, residuals: pd.DataFrame, chosen: str) -> H
     points = scored["point"].drop_duplicates()
     sample = points.sample(min(len(points), MOST_POINTS), random_state=0)
     remark = when(len(sample) < len(points), f"A random sample of {len(sample):,} of the {len(points):,} points.")
-    return _figures(run, scored[scored["point"].isin(sample)], "tp", chosen, pooled=True, remark=remark)
+    return _opening_with(chosen, _figures(run, scored[scored["point"].isin(sample)], "tp", pooled=True, remark=remark))
 
 
-def _page(run: Run, row: Any, of_all: pd.DataFrame) -> Page:
-    residuals = of_all[of_all["formulation"] == row["formulation"]]
-    blocks = [
-        frame_table(readable(pd.DataFrame([row]), ["quantity"])),
-        deviation_charts(run, of_all, "tp", row["formulation"]),
-    ]
+def _page(run: Run, row: Any, residuals: pd.DataFrame, figures: Html, parts: dict[str, pd.DataFrame]) -> Page:
+    blocks = [frame_table(readable(pd.DataFrame([row]), ["quantity"])), _opening_with(row["formulation"], figures)]
     if not residuals["point"].isin(run.shown.index).all():
         blocks.append(paragraph("The charts show a random sample; the statistics cover every point."))
     about = {
@@ -192,15 +191,20 @@ def _page(run: Run, row: Any, of_all: pd.DataFrame) -> Page:
         "Not independent": when(row["fitted"], "the formulation was fitted to this data, or computed it"),
     }
     blocks.append(facts(about))
-    for key in ("region", "origin"):
-        parts = readable(breakdown(residuals, [key, "quantity"]).head(100), [key])
-        blocks += [heading(f"By {key}"), frame_table(parts)]
+    for key, scores in parts.items():
+        own = scores[scores["formulation"] == row["formulation"]]
+        blocks += [heading(f"By {key}"), frame_table(readable(own.head(100), [key]))]
     blocks.append(paragraph(tag("a", "How scores are computed", href="../scoring.html")))
     pair = f"{formulation_label(row['formulation'])} against “{dataset_label(row['dataset'])}”"
     return Page(f"{pair_path(row)}.md", f"{pair}: {quantity_name(row['quantity'])}", blocks, wide=True)
 
 
 def pages(run: Run) -> Iterator[Page]:
+    """The pages of one dataset and quantity share their charts and their breakdowns."""
     groups = run.result.residuals.groupby(["dataset", "quantity"], sort=False)
-    for row in run.scored.to_dict("records"):
-        yield _page(run, row, groups.get_group((row["dataset"], row["quantity"])))
+    for pair, scores in run.scored.groupby(["dataset", "quantity"], sort=False):
+        of_all = groups.get_group(pair)
+        figures = deviation_charts(run, of_all)
+        parts = {key: breakdown(of_all, ["formulation", key, "quantity"]) for key in ("region", "origin")}
+        for row in scores.to_dict("records"):
+            yield _page(run, row, of_all[of_all["formulation"] == row["formulation"]], figures, parts)

@@ -18,13 +18,13 @@ import pandas as pd
 from rahmentafel import props, validation
 from rahmentafel.schemas import CheckError
 
-from . import articles, libraries, steam_tables
+from . import articles, charts, libraries, steam_tables
 from .markup import Page
 from .run import Run
 
 SECTIONS = {"Steam tables": steam_tables, "Articles": articles, "Libraries": libraries}
 _SHARES = (("Libraries",), ("Steam tables", "Articles"))
-"""The sections of each process. With the first process, these three take about equally long."""
+"""The sections of each process. The libraries alone take about as long as the pages of the first process."""
 
 
 @contextmanager
@@ -71,7 +71,9 @@ def _write(target: str, *names: str) -> None:
     nothing = pd.DataFrame()
     candidates = [validation.as_candidate(name) for name in names if name not in SECTIONS]
     run = Run(candidates, nothing, validation.Result(nothing, nothing))
-    Path(target).write_bytes(pickle.dumps({name: list(SECTIONS[name].pages(run)) for name in sections}))
+    with charts.unchecked():
+        pages = {name: list(SECTIONS[name].pages(run)) for name in sections}
+    Path(target).write_bytes(pickle.dumps(pages))
 
 
 if __name__ == "__main__":

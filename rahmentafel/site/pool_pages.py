@@ -159,7 +159,7 @@ def _datasets(run: Run, pool: Pool) -> list[Html]:
     evidence = pool.observations.groupby("dataset")["evidence"].first()
     rows = [_dataset_row(row, described[row["dataset"]], evidence[row["dataset"]]) for row in listed.to_dict("records")]
     headings = ["Dataset", "Quantity", "Values are", "n", "Not scored", "Bias", "AAD", "Max", "Unit"]
-    listing = table(headings, rows, "sortable credits")
+    listing = table(headings, rows, "sortable credits", tall=True)
     some = f" These are the {len(listed)} largest of {len(scores)} rows. The file of scores has them all."
     return [
         heading("Each dataset"),

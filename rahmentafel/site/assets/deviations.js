@@ -1,7 +1,7 @@
 // The deviation charts of a dataset, for the formulations that the visitor ticks.
 document.querySelectorAll(".deviations").forEach((block) => {
   const { checkbox, contentOf, draw, filledIn, typicalSpan } = rahmentafel;
-  const { points, formulations, chosen, origins, unit, pooled, key, templates } = contentOf(block);
+  const { points, formulations, origins, unit, pooled, key, templates } = contentOf(block);
   const boxes = block.querySelector("fieldset div");
   const farPoints = block.querySelector('[name="far"]');
   const TYPICAL_SHARE = 0.95;
@@ -54,10 +54,10 @@ document.querySelectorAll(".deviations").forEach((block) => {
     });
   }
 
-  // A cell of the score matrix names its formulation in the URL.
-  const named = formulations.find(({ id }) => id === new URLSearchParams(location.search).get("show"));
-  const first = named ? [named.id] : chosen;
-  boxes.append(...formulations.map((formulation) => checkbox(formulation, first.includes(formulation.id))));
+  // A cell of the score matrix names its formulation in the URL. Else the page may name one, and else all are shown.
+  const wanted = [new URLSearchParams(location.search).get("show"), block.closest("[data-chosen]")?.dataset.chosen];
+  const first = wanted.find((name) => formulations.some(({ id }) => id === name));
+  boxes.append(...formulations.map((formulation) => checkbox(formulation, !first || formulation.id === first)));
   block.addEventListener("change", redraw);
   redraw();
 });
