@@ -79,6 +79,18 @@ def own_columns(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame.columns if name not in OBSERVATION_COLUMNS and name not in OPTIONAL_COLUMNS]
 
 
+def _completed_column(given: pd.DataFrame, name: str, kind: str, default: Any) -> Any:
+    """A column of the vocabulary in its own type, with the default where it is missing or empty."""
+    dtype: Any = TEXT if kind == "str" else kind
+    if name not in given:
+        return constant_text(default, len(given)) if kind == "str" else pd.Series(default, given.index, dtype)
+    try:
+        values = given[name].astype("float64" if kind == "int64" else dtype)
+        return (values.fillna(default) if default is not None and values.hasnans else values).astype(dtype)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The column {name} of the observations must hold numbers: {error}") from error
+
+
 def complete(observations: pd.DataFrame) -> pd.DataFrame:
     """Give observations every column of the vocabulary. Optional columns and the user's own are kept.
 
@@ -91,25 +103,14 @@ def complete(observations: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"The observations lack the columns {', '.join(missing)}.")
     given = observations.reset_index(drop=True)
     defaults: dict[str, Any] = _DEFAULTS | {"line": pd.Series(given.index + 1), "field": 1}
-    frame = pd.DataFrame(index=given.index)
     optional = {name: spelling for name, spelling in OPTIONAL_COLUMNS.items() if name in given}
-    for name, spelling in (OBSERVATION_COLUMNS | optional).items():
-        dtype: Any = TEXT if spelling == "str" else spelling
-        default = defaults.get(name)
-        try:
-            if name not in given and spelling == "str":
-                frame[name] = constant_text(default, len(given))
-            elif name not in given:
-                frame[name] = pd.Series(default, index=given.index, dtype=dtype)
-            else:
-                values = given[name].astype("float64" if spelling == "int64" else dtype)
-                frame[name] = (values if default is None else values.fillna(default)).astype(dtype)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"The column {name} of the observations must hold numbers: {error}") from error
+    kinds = OBSERVATION_COLUMNS | optional
+    columns = {name: _completed_column(given, name, kind, defaults.get(name)) for name, kind in kinds.items()}
+    frame = pd.DataFrame(columns, index=given.index)
     if not frame["fluid"].isin(FLUIDS).all():
         frame["fluid"] = frame["fluid"].map({name: find_fluid(name) for name in frame["fluid"].unique()}).astype(TEXT)
     frame["origin"] = frame["origin"].fillna(frame["dataset"])
-    for name, choices in _CHOICES.items():
+    for name, choices in ((name, choices) for name, choices in _CHOICES.items() if name in given):
         for value in frame[name].unique() if name in _REQUIRED else frame[name].dropna().unique():
             require_known(name, value, choices)
     usable = frame["status"].isin(USABLE_STATUSES)

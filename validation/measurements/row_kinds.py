@@ -135,6 +135,8 @@ def sort_rows(grid: Grid, heading: Heading, meanings: Mapping[str, str]) -> Grid
 
 def above_the_last_numbers(grid: Grid) -> list[TextRow]:
     """The rows of words without the footnotes."""
+    if not grid.between:
+        return []
     has_cells = np.any([column.filled for column in grid.columns if column.fields is not None], axis=0)
     last = np.max(grid.lines[has_cells & ~np.isin(grid.lines, [line for line, _ in grid.between])], initial=0)
     return [(line, cells) for line, cells in grid.between if line < last]

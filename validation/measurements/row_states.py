@@ -62,6 +62,8 @@ class Rows:
 
     def place_boiling(self, marked: Mask) -> Mask:
         """Rows with "Sat." for a temperature are of the phase that all the others have. Returns those left open."""
+        if not marked.any():
+            return marked
         line = self.line
         others = self.rows & self.has_both & ~line.close
         is_liquid = line.offset[others] > 0
@@ -76,7 +78,7 @@ class Rows:
 
     @cached_property
     def _may_be_wet(self) -> Mask:
-        return ~self.has_both | self.line.within_digits | (np.abs(self.line.offset) < MARGINS.wet)
+        return np.asarray(~self.has_both | self.line.within_digits | (np.abs(self.line.offset) < MARGINS.wet))
 
     def bears_out(self, x: Floats) -> bool:
         """Whether the state of any row agrees that these numbers are qualities."""

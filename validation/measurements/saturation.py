@@ -61,6 +61,8 @@ class Line:
         """How far rounding can have moved each offset: by all the printed digits, and with set points exact."""
         loose, strict = np.zeros(self.T.size), np.zeros(self.T.size)
         at = np.flatnonzero((np.abs(self.offset) < MARGINS.rounding) & ~self.frozen)
+        if not at.size:
+            return loose, strict
         T = np.minimum(self.T[at], self.model.critical.temperature - 1)
         slope = np.log(self.model.boiling_pressure(T + 1) / self.model.boiling_pressure(T))
         in_T, in_p = self.printed[0].last_digit(at), self.printed[1].last_digit(at) / self.p[at]
