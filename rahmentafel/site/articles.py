@@ -27,6 +27,8 @@ from .markup import (
 from .run import Run, article_ids, article_label, article_link, cell_anchor, dataset_link
 from .transcripts import status_badge
 
+_REPRODUCED = {"article": "the numbers that it states", "ours": "its statements in words, within limits that we chose"}
+
 
 def errata_table(errata: pd.DataFrame, kind: str = "") -> Html:
     """One row for each judgement, however many cells it covers."""
@@ -61,19 +63,20 @@ def _summary(id: str, claims: pd.DataFrame) -> Html:
     """What the archive has of an article, and how much of the article we can reproduce."""
     tables, values = archive.catalog(id), archive.observations()
     included = int((values["source"] == id).sum())
-    found = [
-        f"The archive holds {tables['printed_with'].nunique()} of its tables and lists of constants",
-        f", with {included} property values. " if included else ". ",
-        "We ",
-        link("reproduce", "#claims"),
-        " ",
-        tag("strong", tally(claims, "article")),
-        " of its own figures",
+    held = f"The archive holds {tables['printed_with'].nunique()} of its tables and lists of constants"
+    tallies = [
+        joined([tag("strong", tally(claims, basis)), f" of {what}"])
+        for basis, what in _REPRODUCED.items()
+        if (claims["basis"] == basis).any()
     ]
-    if (claims["basis"] == "ours").any():
-        found.append(f", and {tally(claims, 'ours')} of its statements in words, within limits that we chose")
-    errata = link(f"{len(archive.errata(id))} errata", "#errata")
-    return paragraph(*found, ". Its transcript has ", errata, ".")
+    return paragraph(
+        held,
+        f", with {included} property values. " if included else ". ",
+        joined(["We ", link("reproduce", "#claims"), " ", joined(tallies, ", and "), ". "]) if tallies else "",
+        "Its transcript has ",
+        link(f"{len(archive.errata(id))} errata", "#errata"),
+        ".",
+    )
 
 
 def _source(id: str) -> list[Html]:

@@ -22,7 +22,7 @@ _EXPECTED = {"article": "Printed", "ours": "Our limit"}
 def tally(claims: pd.DataFrame, basis: str) -> str:
     """How many of the claims of one basis are reproduced."""
     verdicts = claims.loc[claims["basis"] == basis, "verdict"]
-    return f"{(verdicts == 'reproduced').sum()} of {len(verdicts)}"
+    return f"{(verdicts == 'reproduced').sum()} of {len(verdicts)}" if len(verdicts) else "–"
 
 
 def _row(claim: Any) -> list[object]:

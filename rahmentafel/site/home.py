@@ -137,7 +137,7 @@ def _published(run: Run) -> list[Html]:
         ),
         coverage_pictures(observations, run.published),
         heading("Closest to the published data", 3),
-        leaders(run, pd.concat([pool.residuals for pool in run.published])),
+        leaders(run, pd.concat([pool.shared for pool in run.published])),
         *pool_matrices(run, run.published),
         note(_MATRIX_KEY, " Compare only cells with the same number of points."),
     ]

@@ -52,13 +52,16 @@ class Pool:
         return within_standard_uncertainty(self.residuals, ["quantity", "evidence"])
 
     @cached_property
-    def ranking(self) -> pd.DataFrame:
-        """On the points that most formulations cover. Data far beyond their range would leave them all unranked."""
+    def shared(self) -> pd.DataFrame:
+        """The residuals at the points that most formulations cover. With points far beyond, none could be ranked."""
         scored = self.residuals[self.residuals["outcome"] == "scored"]
         covering = scored.groupby("point")["formulation"].transform("size")
         competing = scored.groupby("quantity")["formulation"].transform("nunique")
-        shared = self.residuals["point"].isin(scored.loc[2 * covering > competing, "point"])
-        return validation.Result(self.result.scores, self.residuals[shared]).ranking()
+        return self.residuals[self.residuals["point"].isin(scored.loc[2 * covering > competing, "point"])]
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        return validation.Result(self.result.scores, self.shared).ranking()
 
 
 def pool_names(observations: pd.DataFrame) -> "pd.Series[str]":
