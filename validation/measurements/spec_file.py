@@ -98,6 +98,9 @@ def _column_table(column: ColumnSpec) -> dict[str, Any]:
 def spec_text(spec: TableSpec) -> str:
     """A spec as TOML. What is open is marked, and what came of it for one file is in comments."""
     columns = spec.columns or ()
+    if any(question.kind is Doubt.HEADER for question in spec.questions):  # then each column is to be filled in
+        open_column = OpenQuestion(Doubt.MEANING, 'Give its quantity and unit, or role = "label".')
+        columns = tuple(replace(column, role=Role.VALUE, question=open_column) for column in columns)
     of_columns = [column.question for column in columns]
     general = (f"OPEN: {question}" for question in spec.questions if question not in of_columns)
     states = (f"{RULES[name].outcome}: {count} values." for name, count in spec.states.items())
@@ -177,6 +180,8 @@ def _column(table: dict[str, Any], position: int) -> ColumnSpec:
         require_known(key, stated[key], _CHOICES[key])
     stated["role"] = Role(stated.get("role", Role.VALUE if "quantity" in table else Role.LABEL))
     column = ColumnSpec(**stated)
+    if column.role is Role.LABEL and column.quantity:
+        raise InputError('A label has no quantity. To read its numbers, write role = "value".')
     if column.role is Role.UNCERTAINTY:
         relative = RELATIVE.get(column.unit)
         return replace(column, is_uncertainty=True, relative=relative, unit="" if relative else column.unit)

@@ -181,3 +181,11 @@ def test_a_spec_serves_a_sheet_of_states():
     text = spec_text(describe(content, "water", states=True)).replace('"?"\n', '"bar"\n', 1).replace('"?"\n', '"C"\n')
     sheet = measurements.read_states(content, Options(spec=parse_spec(text)))
     assert sheet.values[["pressure", "temperature"]].iloc[0].tolist() == [1e6, 573.15]
+
+
+def test_the_spec_of_a_file_without_a_header_is_filled_in(read, scored):
+    content = "20 1 998.21\n60 1 983.2\n"
+    text = stored(content)
+    for answer in ("temperature", "°C", "pressure", "bar", "density", "kg/m3"):
+        text = text.replace('= "?"', f'= "{answer}"', 1)
+    assert scored(read(content, spec=parse_spec(text))) == {"density": 2}
