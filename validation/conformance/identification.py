@@ -23,6 +23,7 @@ from .matching import FOLLOWS, Matcher, Matchers, release_of, thinned
 from .reference import Reference, reference_of
 from .subjects import FileSubject, Subject, as_subject
 
+_RATIOS = ("kinematic_viscosity", "thermal_diffusivity", "prandtl")
 _OWN_SEED = 77_777
 """So that a file of these questions is not taken for one that is to be judged."""
 _ROUGHLY = 3e-5
@@ -86,6 +87,8 @@ def _sample(subject: Subject, quantity: str, names: tuple[str, ...]) -> tuple[di
 def _simplest(signatures: tuple[Signature, ...]) -> list[Signature]:
     """One function for each quantity. Backward ones only repeat the forward ones, where there are any."""
     signatures = tuple(signature for signature in signatures if signature[0] != REGION)
+    # A ratio such as the Prandtl number may join two editions, each of which is identified by itself.
+    signatures = tuple(signature for signature in signatures if signature[0] not in _RATIOS) or signatures
     caloric = {"enthalpy", "entropy", "internal_energy"}
     forward = [signature for signature in signatures if caloric.isdisjoint(signature[1])]
     chosen: dict[str, Signature] = {}

@@ -6,9 +6,10 @@ from iapws import IAPWS97, _iapws, iapws97
 
 from rahmentafel import props
 from rahmentafel.validation.conformance.allowances import Allowances, Shortcut
-from rahmentafel.validation.conformance.expectations import expect
+from rahmentafel.validation.conformance.expectations import expect, shift_to
 from rahmentafel.validation.conformance.grading import Grade, grade
 from rahmentafel.validation.conformance.reference import Reference
+from rahmentafel.validation.statespace.check_values import CheckState, Printed
 from rahmentafel.validation.statespace.formulation_regions import RegionMap
 from rahmentafel.validation.statespace.state_set import states_at
 
@@ -213,6 +214,40 @@ class TestSlack:
         assert slack == pytest.approx(tolerance * 1e6 + input_error * steepness, rel=1e-3)
 
 
+class TestSlackInDetail:
+    FIRST = np.array([0])
+
+    def test_a_quantity_that_passes_through_zero_has_the_size_of_its_change_over_a_thousandth(self):
+        by_temperature, by_pressure = (
+            abs(iapws97._Region1(277.1 * a, 0.1 * b)["alfav"] - iapws97._Region1(277.1, 0.1)["alfav"]) / step
+            for a, b, step in ((1 + 1e-6, 1, 1e-6), (1, 1.01, 0.01))
+        )
+        size = expect(at(1e5, 277.1), "isobaric_expansivity", PT, self.FIRST).size[0]
+        assert size == pytest.approx(1e-3 * (by_temperature + 10 * by_pressure), rel=0.01)
+
+    def test_a_search_may_leave_a_residual_in_the_temperature(self):
+        steam, reference = IAPWS97(P=25, T=660), at(*IN_3)
+        others = 1e-6 * steam.rho + 1e-8 * reference.sensitivity("density", PH)[0]
+        slack = expect(reference, "density", PH, self.FIRST).slack[0]
+        assert slack - others == pytest.approx(1e-8 * 660 * steam.alfav * steam.rho, rel=1e-3)
+
+    def test_throttling_in_a_dilute_gas_is_a_difference_of_large_volumes(self):
+        slack = expect(at(700, 2000), "isothermal_throttling", PT, self.FIRST, 1e-12).slack[0]
+        assert slack == pytest.approx(1e-13 * 461.526 * 2000 / 700, rel=1e-3)
+
+    @pytest.mark.parametrize(("answer", "outcome"), [(4001, EXACT), (3999, EXACT), (4001.1, FAULT)])
+    def test_a_printed_value_may_be_missed_by_its_last_digit(self, answer, outcome):
+        check = CheckState({}, {"cp": Printed(4000.0, 1.0, "a table")})
+        reference = Reference(states_at(RegionMap(IF97), np.array([[*COLD, np.nan]]), (check,)))
+        assert grade_of(reference, "cp", PT, answer) == outcome
+
+    def test_other_constants_are_compared_at_the_same_inputs(self):
+        """A state nearby stands in for them. It lies on the same surface, so at the same inputs nothing moves."""
+        reference, nearby = at(*IN_2C), at(20.0002e6, 680.001)
+        change = nearby.value("enthalpy") - reference.value("enthalpy")
+        assert shift_to(nearby, reference, "enthalpy", PS) == pytest.approx(0, abs=1e-3 * abs(change[0]))
+
+
 class TestWhatMayBeLeftOut:
     @pytest.mark.parametrize(
         ("state", "inputs", "outcome"),
@@ -252,6 +287,19 @@ class TestBoundaryBand:
         assert grade_of(reference, "density", PT, other, boundary_band=band) == outcome
         assert grade_of(reference, "density", PT, other, tolerance=0.01) == FAULT
         assert grade_of(reference, "density", PT, 400, boundary_band=band) == FAULT
+
+    @pytest.mark.parametrize("quantity", ["density", "specific_volume"])
+    def test_the_other_side_may_change_by_up_to_twice_its_slope(self, quantity):
+        line = iapws97._PSat_T(500)
+        on_line, continued = (iapws97._Region2(500, factor * line)["v"] for factor in (1, 1.001))
+        if quantity == "density":
+            on_line, continued = 1 / on_line, 1 / continued
+        answers = [on_line + share * (continued - on_line) for share in (-0.1, 0.1, 1.9, 2.1)]
+        outcomes = [grade_of(at(1.001e6 * line, 500), quantity, PT, x, boundary_band=0.01) for x in answers]
+        assert outcomes == [FAULT, BOUNDARY, BOUNDARY, FAULT]
+
+    def test_backward_functions_have_no_band(self):
+        assert grade_of(at(1e6, 1073.15), "region", PH, 5) == FAULT
 
     def test_a_state_on_a_boundary_may_have_either_region(self):
         assert [grade_of(at(1e6, 1073.15), "region", PT, number) for number in (2, 5, 3)] == [EXACT, BOUNDARY, FAULT]
