@@ -52,7 +52,9 @@ def failure_map(result: Conformance, points: pd.DataFrame | None = None) -> alt.
 
     Examples:
         >>> from rahmentafel.validation import conform
-        >>> result = conform(lambda p, T: p / (461.5 * T), "ifc-1967", states=100)
+        >>> def density(pressure, temperature):
+        ...     return pressure / (461.5 * temperature)
+        >>> result = conform(density, "ifc-1967", states=100)
         >>> len(failure_map(result).layer)
         2
     """
