@@ -28,10 +28,10 @@ _KINDS = {
     "enthalpy": "enthalpy",
     "cp": "cp",
     "vapour_pressure": "vapour pressure",
-    "thermal_conductivity": "conductivity",
-    "speed_of_sound": "speed of sound",
-    "viscosity": "viscosity",
     "surface_tension": "surface tension",
+    "speed_of_sound": "speed of sound",
+    "thermal_conductivity": "conductivity",
+    "viscosity": "viscosity",
 }
 """What the legend calls each quantity. The order fixes the colours."""
 _PLACES_ACROSS = 150

@@ -73,8 +73,9 @@ def test_compare_is_not_flattened_by_a_spike_unless_all_is_wanted(visit, drawn):
         ticks = page.locator(".chart").first.locator(".role-axis-label").nth(1).locator("text").all_text_contents()
         return max(abs(float(tick.replace("−", "-"))) for tick in ticks)
 
-    page = visit("compare/index.html?quantity=enthalpy")
-    typical = reach(page)
+    page = visit("compare/index.html")
+    page.locator("fieldset input").last.uncheck()  # the user's ideal gas, which is far off all along the liquid
+    typical = reach(drawn(page))
     page.select_option('[name="scale"]', "all")
     assert reach(drawn(page)) > 3 * typical
 
