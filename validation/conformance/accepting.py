@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from rahmentafel.schemas import InputError
 from rahmentafel.schemas.settings import Setting
 
 from ..models.base import Signature
 from ..statespace.state_set import StateSet
-from .grading import Grade
+from .grading import Grade, grade
 from .known import KnownDeviation, KnownDeviations, Numbering, Recurrence, excuse, record, recurrence
 from .remarks import Remark, Topic, counted
 from .result import Finding, size_text
@@ -30,8 +32,24 @@ def require_same_states(known: KnownDeviations, numbering: Numbering) -> None:
         )
 
 
+def _optional_answers(function: GradedFunction) -> frozenset[int]:
+    """The optional states that have a value. A quality outside the dome is free to become a mark."""
+    has_value = function.expectation.optional & (function.graded.grades != Grade.NOT_GIVEN)
+    return frozenset() if function.signature[0] == "quality" else frozenset(function.numbers[has_value].tolist())
+
+
+def _demanding_earlier_answers(function: GradedFunction, known: KnownDeviations) -> GradedFunction:
+    """The function graded again, with no choice to decline where it once gave a value."""
+    was_answered = np.isin(function.numbers, list(known.answered.get(function.signature, ())))
+    if not was_answered.any():
+        return function
+    expectation = replace(function.expectation, optional=function.expectation.optional & ~was_answered)
+    return replace(function, expectation=expectation, graded=grade(expectation, function.answers.values))
+
+
 def excused(function: GradedFunction, known: KnownDeviations) -> GradedFunction:
     """The function with its known failures graded as such."""
+    function = _demanding_earlier_answers(function, known)
     entries = known.of(function.signature)
     return replace(
         function, graded=excuse(entries, function.numbers, function.expectation, function.graded, function.crashed)
@@ -63,7 +81,9 @@ def _summary(entry: KnownDeviation, findings: tuple[Finding, ...]) -> str:
     worst = own[0]
     size = f"off by up to {size_text(worst.quantity, worst.deviation)}" if entry.kind == Grade.FAULT else worst.detail
     sentence = f"{len(entry.sizes):,} of {counted(worst.n_tested, 'state')}, such as {worst.place}: {size}."
-    return " ".join([sentence, *dict.fromkeys(finding.cause for finding in own if finding.cause)])
+    if not worst.cause:
+        return sentence
+    return f"{sentence} {worst.cause}" if len(own) == 1 else f"{sentence} At {worst.n:,} of them: {worst.cause}"
 
 
 def recorded(
@@ -99,4 +119,9 @@ def recorded(
             entries[old.name] = replace(old, sizes=kept)
     others = [signature for signature in earlier.functions if signature in beyond_this_run]
     signatures = tuple(sorted({*tested, *others}, key=lambda signature: (signature[1], signature[0])))
-    return KnownDeviations(numbering, signatures, tuple(entries.values()), earlier.lacks)
+    answered = {function.signature: _optional_answers(function) for function in functions}
+    for signature, numbers in earlier.answered.items():
+        if earlier.numbering == numbering and (signature in beyond_this_run or not is_whole_range):
+            answered[signature] = answered.get(signature, frozenset()) | (numbers - tested.get(signature, set()))
+    answered = {signature: numbers for signature, numbers in answered.items() if numbers}
+    return KnownDeviations(numbering, signatures, tuple(entries.values()), earlier.lacks, answered)

@@ -110,6 +110,8 @@ class KnownDeviations:
     functions: tuple[Signature, ...] = ()
     deviations: tuple[KnownDeviation, ...] = ()
     lacks: tuple[Lack, ...] = ()
+    answered: Mapping[Signature, frozenset[int]] = field(default_factory=dict)
+    """The states at which a function gave a value, though none is demanded there. It must go on giving one."""
 
     def of(self, signature: Signature) -> list[KnownDeviation]:
         """The entries of one function."""

@@ -31,7 +31,7 @@ _LETTERS = {
 }  # fmt: skip
 _FUNCTION = re.compile(r"\s*(?P<quantity>\w*)\s*(?:\((?P<inputs>[^()]*)\))?\s*")
 _RUN = re.compile(r"(?P<first>\d{1,7})(?:-(?P<last>\d{1,7}))?")
-_RECORDED = "recorded"
+_RECORDED, _ANSWERED = "recorded", "answered"
 _HEAD = """\
 # Known deviations, for rahmentafel conform. Fill in each reason, and delete an entry to make it fail again.
 # Writing this file again keeps your reasons, your comments and your [[lacks]].
@@ -116,17 +116,24 @@ def _lack(table: Mapping[str, Any]) -> Lack:
     )
 
 
+def _parse_numbers(runs: str) -> list[int]:
+    """The numbers of states, from text such as ``3,7-9``."""
+    numbers: list[int] = []
+    for text in runs.split(","):
+        if not (run := _RUN.fullmatch(text)):
+            raise InputError(f"Cannot read the recorded states {runs!r:.40}.")
+        numbers += range(int(run["first"]), int(run["last"] or run["first"]) + 1)
+    return numbers
+
+
 def parse_sizes(text: str) -> dict[int, float]:
     """The size at each state, from words such as ``3,7-9:1.5e-06``."""
     sizes: dict[int, float] = {}
     for word in text.split():
         runs, _, size = word.partition(":")
-        matches = [_RUN.fullmatch(run) for run in runs.split(",")]
-        if not all(matches) or not re.fullmatch(r"none|crash|inf|\d+\.?\d*(e[-+]?\d+)?", size):
+        if not re.fullmatch(r"none|crash|inf|\d+\.?\d*(e[-+]?\d+)?", size):
             raise InputError(f"Cannot read the recorded states {word!r:.40}.")
-        for run in filter(None, matches):
-            numbers = range(int(run["first"]), int(run["last"] or run["first"]) + 1)
-            sizes |= dict.fromkeys(numbers, _MISSING[size] if size in _MISSING else float(size))
+        sizes |= dict.fromkeys(_parse_numbers(runs), _MISSING[size] if size in _MISSING else float(size))
     return sizes
 
 
@@ -158,11 +165,22 @@ def _deviation(table: Mapping[str, Any]) -> KnownDeviation:
     return KnownDeviation(signature, region, kind, {}, _get(table, "reason", str, ""), _get(table, "found", str, ""))
 
 
+def _answered(table: Mapping[str, Any]) -> dict[Signature, frozenset[int]]:
+    return {
+        _signature(name): frozenset(
+            number for runs in _get(table, name, str).split() for number in _parse_numbers(runs)
+        )
+        for name in table
+    }
+
+
 def _known(content: Mapping[str, Any]) -> KnownDeviations:
     version = _get(content, "format_version", int, FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(f"It has format version {version}, which this rahmentafel does not know. Upgrade it.")
-    _require_keys(content, ("format_version", *Numbering._fields, "functions", "lacks", "deviation", _RECORDED))
+    _require_keys(
+        content, ("format_version", *Numbering._fields, "functions", "lacks", "deviation", _RECORDED, _ANSWERED)
+    )
     recorded = _get(content, _RECORDED, dict, {})
     deviations: list[KnownDeviation] = []
     for entry in map(_deviation, _tables(content, "deviation")):
@@ -176,7 +194,10 @@ def _known(content: Mapping[str, Any]) -> KnownDeviations:
         numbers = [_get(content, key, int) for key in Numbering._fields[1:]]
         numbering = Numbering(_get(content, "formulation", str), *numbers)
     functions = tuple(_signature(str(text)) for text in _get(content, "functions", list, []))
-    return KnownDeviations(numbering, functions, tuple(deviations), tuple(map(_lack, _tables(content, "lacks"))))
+    lacks = tuple(map(_lack, _tables(content, "lacks")))
+    return KnownDeviations(
+        numbering, functions, tuple(deviations), lacks, _answered(_get(content, _ANSWERED, dict, {}))
+    )
 
 
 def _text_of(path: Path) -> str:
@@ -229,6 +250,14 @@ def _recorded_text(deviations: tuple[KnownDeviation, ...]) -> str:
     return "\n".join(lines)
 
 
+def _answered_text(answered: Mapping[Signature, frozenset[int]]) -> str:
+    lines = [f"[{_ANSWERED}]", "# The states at which a value was given, though none is demanded. To lose one fails."]
+    for signature, numbers in sorted(answered.items()):
+        runs = textwrap.fill(" ".join(_runs(sorted(numbers))), 120, break_on_hyphens=False)
+        lines.append(f"\"{function_name(*signature)}\" = '''\n{runs}'''")
+    return "\n".join(lines)
+
+
 def write_known(file: str | os.PathLike[str], known: KnownDeviations) -> None:
     """Write the numbering, the functions and the deviations. The ``[[lacks]]`` of an existing file stay as they are."""
     import tomlkit
@@ -238,6 +267,7 @@ def write_known(file: str | os.PathLike[str], known: KnownDeviations) -> None:
     is_new = "functions" not in document
     old_tables = list(document.pop("deviation", []))
     document.pop(_RECORDED, None)
+    document.pop(_ANSWERED, None)
     assert known.numbering is not None
     for key, value in {"format_version": FORMAT_VERSION, **known.numbering._asdict()}.items():
         if document.get(key) != value:
@@ -249,5 +279,7 @@ def write_known(file: str | os.PathLike[str], known: KnownDeviations) -> None:
     parts = [tomlkit.dumps(document), *_entry_texts(old_tables, known.deviations)]
     if known.deviations:  # the long lists of states go last, so that the entries above them stay easy to read
         parts.append(_recorded_text(known.deviations))
+    if known.answered:
+        parts.append(_answered_text(known.answered))
     allow_update(path)
     write_text(path, (_HEAD if is_new else "") + "\n\n".join(part.strip("\n") for part in parts) + "\n")

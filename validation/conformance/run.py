@@ -282,6 +282,8 @@ def conform(
     numbering = Numbering(formulation.id, states, seed, reference.states.version)
     if write_known is None:
         accepting.require_same_states(earlier, numbering)
+    if earlier.numbering != numbering:  # its numbers mean other states
+        earlier = replace(earlier, answered={})
 
     offered = _offered(subject, formulation, earlier.functions if write_known is None else ())
     signatures = _choose(offered, _names(quantities))

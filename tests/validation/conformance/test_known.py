@@ -156,3 +156,20 @@ def test_another_file_is_never_replaced(cli):
     Path("pyproject.toml").write_text('[project]\nname = "steam"\n')
     assert cli("conform", "library:chemicals", *FEW, "--write-known", "pyproject.toml").status == 2
     assert Path("pyproject.toml").read_text() == '[project]\nname = "steam"\n'
+
+
+def test_an_optional_value_that_was_once_given_is_demanded(tmp_path):
+    """IF97 has no T(p, h) in region 5."""
+
+    def solver(hottest):
+        def temperature(pressure, enthalpy):
+            found = exact("temperature", pressure=pressure, enthalpy=enthalpy)
+            return np.where(found > hottest, np.nan, found)
+
+        return SimpleNamespace(id="solver", temperature=temperature)
+
+    known = tmp_path / "known.toml"
+    assert conform(solver(np.inf), write_known=known).passed and conform(solver(np.inf), known=known).passed
+    lost = conform(solver(1100), known=known)
+    assert not lost.passed and {(x.region, x.is_fault) for x in lost.findings} == {("region 5", False)}
+    assert conform(solver(1100), write_known=known).passed and conform(solver(1100), known=known).passed
