@@ -43,7 +43,7 @@ def thermal_conductivity(pressure, temperature):
         (["fit", "good.csv", "--fluid", "water", "--out", "a.json"], "too few"),
         (
             ["skeleton", "good.csv", "--auxiliary", "ifc-1967", "--temperatures", "300 K", "--pressures", "1 bar"],
-            "No rating",
+            "no rating",
         ),
         (["site", "--out", "."], "is not empty"),
     ],
