@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report data libraries test quick lint links bench baseline wheel-check lowest-check clean
+.PHONY: report data libraries test quick lint links bench mutants baseline wheel-check lowest-check clean
 
 # The report needs no network. It includes the published data if `make data` has fetched any.
 WITH_DATA = $$(test -f published/observations.parquet && echo --data published)
@@ -19,7 +19,7 @@ test: .venv/test.ready links
 	$(BIN)/pytest --numprocesses auto --dist loadgroup
 
 quick: .venv/test.ready links  ## The tests that are not marked as slow
-	$(BIN)/pytest --numprocesses auto -m "not slow"
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow"
 
 lint: .venv/test.ready .venv/lint.ready links
 	$(BIN)/ruff check .
@@ -41,6 +41,19 @@ bench: .venv/site.ready .venv/bench.ready
 	$(BIN)/python benchmarks/sheets.py
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/round_trips.py
+
+MUTANTS = $(BIN)/python benchmarks/mutants.py
+mutants: .venv/test.ready links  ## Mutation testing of the code that gives verdicts
+	$(MUTANTS) $(addprefix validation/scoring/,statistics.py ranking.py uncertainty.py) \
+		--tests $(addprefix tests/validation/,test_statistics.py test_ranking.py test_combined_uncertainty.py)
+	$(MUTANTS) validation/conformance/grading.py --tests tests/validation/conformance/test_grading.py
+	$(MUTANTS) $(addprefix validation/conformance/,known.py accepting.py known_file.py) \
+		--tests tests/validation/conformance/test_known_records.py
+	$(MUTANTS) $(addprefix validation/conformance/,allowances.py expectations.py) \
+		--tests tests/validation/conformance/test_allowances.py
+	$(MUTANTS) validation/regression/compare_scores.py --tests tests/validation/regression/test_score_rules.py
+	$(MUTANTS) $(addprefix validation/regression/,movements.py standings.py compare_snapshots.py) \
+		--tests tests/validation/regression/test_grid_rules.py
 
 baseline: .venv/site.ready  ## Accept the present scores as the ones that CI holds us to
 	$(BIN)/rahmentafel validate --out build/baseline
