@@ -228,3 +228,18 @@ def test_a_crash_is_a_finding_of_conform_and_the_other_states_are_graded():
     result = validation.conform("mine.py", "ifc-1967", states=100)
     assert {finding.why for finding in result.findings} == {Why.CRASHED, None}
     assert (result.points.query("kind == 'no answer'")["temperature"] > 1000).all()
+
+
+@forking
+def test_an_idle_fork_does_not_keep_our_pipes_open(monkeypatch):
+    monkeypatch.setenv(worker.SETTING, "fork")
+    monkeypatch.setattr(worker, "IDLE_SECONDS", 0.1)
+    with subprocess.Popen([sys.executable, "-c", "import sys; sys.stdin.read()"], stdin=subprocess.PIPE) as reader:
+        try:
+            model = validation.as_candidate("fragile.py", fluid="water")
+            assert at(model, 300).values == [300]
+            reader.stdin.close()
+            assert reader.wait(timeout=60) == 0
+        finally:
+            reader.kill()
+    assert at(model, 400).values == [400]

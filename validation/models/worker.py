@@ -33,6 +33,8 @@ MOST_CRASHES = {"fork": 3000, "spawn": 40}
 """For one model. A fork takes about 20 ms and a new Python 1 to 3 s, so either costs about a minute."""
 _FEWEST_CRASHES = 3
 """Each function may use half of the crashes that are left, but at least so many."""
+IDLE_SECONDS = 3.0
+"""A fork holds copies of our pipes and locks, and others may wait for these to close. So an idle one is ended."""
 _POLL = 0.1
 _LONGEST_DETAIL = 200
 
@@ -89,6 +91,13 @@ def _ranks(calls: Sequence[Inputs]) -> Floats:
     return pd.DataFrame(calls).select_dtypes("number").rank().fillna(0.0).to_numpy()
 
 
+def _stop_when_idle(reference: "weakref.ref[Worker]", process: ModelProcess) -> None:
+    """Runs in a thread for as long as this process serves the worker. It does not keep the worker alive."""
+    while (worker := reference()) is not None and not worker.stop_if_idle(process):
+        del worker
+        time.sleep(IDLE_SECONDS / 3)
+
+
 class Worker(Watch):
     """Makes the calls of one model in another process, and starts a new one after each crash.
 
@@ -101,6 +110,7 @@ class Worker(Watch):
         self._recipe, self._folder = recipe, Path.cwd()
         self._method = ""
         self._restarts = 0
+        self._last_used = 0.0
         self._crashes_left: dict[str, int] = {}
         self._forget_process()
 
@@ -121,6 +131,16 @@ class Worker(Watch):
         self._process = None
         return self._finalizer() or ""
 
+    def stop_if_idle(self, process: ModelProcess) -> bool:
+        """End this process if it has not been used for a while. Return whether it is gone."""
+        if self._process is process and self._lock.acquire(blocking=False):
+            try:
+                if self._process is process and time.monotonic() - self._last_used > IDLE_SECONDS:
+                    self.stop()
+            finally:
+                self._lock.release()
+        return self._process is not process
+
     def start(self, method: str | None = None) -> ModelProcess | None:
         """The running process; None if a new Python cannot load the model, which then runs in our own process.
 
@@ -139,6 +159,9 @@ class Worker(Watch):
             pass
         if notice is Notice.READY:
             process.printed()  # we show what the model prints when we load it ourselves
+            if self._method == "fork":
+                self._last_used = time.monotonic()
+                threading.Thread(target=_stop_when_idle, args=(weakref.ref(self), process), daemon=True).start()
             return process
         printed = self.stop()
         if notice is Notice.ENDED:
@@ -155,6 +178,8 @@ class Worker(Watch):
             except BaseException:
                 self.stop()
                 raise
+            finally:
+                self._last_used = time.monotonic()
 
     def _run_around_crashes(self, task: Task, attribute: str, calls: Sequence[Inputs]) -> list[Any]:
         """After a crash, the states farthest from all crashes come first. Few good ones are left if we must give up."""
