@@ -1,5 +1,6 @@
 """Round numbers between two limits, for the rows of steam tables and the isolines of diagrams."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -27,6 +28,7 @@ def decades_between(low: float, high: float, leading: Sequence[float]) -> Floats
         >>> decades_between(0.5, 20, (1, 2, 5)).tolist()
         [0.5, 1.0, 2.0, 5.0, 10.0, 20.0]
     """
-    powers = 10 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
+    exponents = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    powers = [10.0**exponent for exponent in exponents]  # those of numpy can be off in the last bit
     values = np.outer(powers, leading).ravel()
     return np.asarray(values[(values >= low * (1 - _SLACK)) & (values <= high * (1 + _SLACK))])
