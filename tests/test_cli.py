@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow
+
 GOOD = "T_K,p_MPa,rho_kg_m3\n300,0.1,996.556\n350,10,978.08\n500,0.1,0.43514\n"
 MODEL = """
 from rahmentafel import props

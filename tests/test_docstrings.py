@@ -10,6 +10,8 @@ import pytest
 
 from rahmentafel import archive, props, schemas, validation
 
+pytestmark = pytest.mark.slow
+
 
 def submodules(package):
     yield package.__name__

@@ -12,6 +12,8 @@ import pytest
 
 from rahmentafel import archive
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 RUN_ELSEWHERE = ("site", "build", "audit", "transcribe")

@@ -10,6 +10,8 @@ import typer
 from rahmentafel import validation
 from rahmentafel.cli import app
 
+pytestmark = pytest.mark.slow
+
 MODEL = """
 from pathlib import Path
 

@@ -15,6 +15,8 @@ import rahmentafel
 from rahmentafel import archive, validation
 from rahmentafel.schemas.text import TEXT
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "schemas": set(),

@@ -8,6 +8,8 @@ import pytest
 
 from rahmentafel import validation
 
+pytestmark = pytest.mark.slow
+
 RELEASED = Path(__file__).parent / "released"
 BASELINE = RELEASED / "scores-2-models.json"
 

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 SMALL_DISK = """
 import resource, sys
 from rahmentafel.cli import main

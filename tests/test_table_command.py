@@ -8,6 +8,8 @@ import pytest
 from rahmentafel.cli.series import parse_series
 from rahmentafel.schemas.vocabulary import WITH_REFERENCE_STATE
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("text", "bars"),

@@ -16,6 +16,8 @@ from rahmentafel.archive.curation.numbers import find_numbers
 from rahmentafel.schemas import CheckError
 from rahmentafel.schemas.text import with_text
 
+pytestmark = pytest.mark.slow
+
 SOURCES = Path(__file__).parents[3] / "shared" / "sources"
 
 

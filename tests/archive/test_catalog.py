@@ -1,7 +1,11 @@
 import re
 from pathlib import Path
 
+import pytest
+
 from rahmentafel import archive
+
+pytestmark = pytest.mark.slow
 
 CATALOG = archive.catalog().set_index("id")
 

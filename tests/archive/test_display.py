@@ -5,6 +5,8 @@ import pytest
 from rahmentafel import archive
 from rahmentafel.archive.display import clean_table, column_units, row_labels
 
+pytestmark = pytest.mark.slow
+
 CATALOG = archive.catalog()
 SKELETON = "scheffler-1979-skeleton"
 

@@ -5,6 +5,8 @@ import pytest
 from rahmentafel import archive, props
 from rahmentafel.schemas import QUANTITIES
 
+pytestmark = pytest.mark.slow
+
 CATALOG = archive.catalog()
 
 

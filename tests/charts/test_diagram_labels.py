@@ -14,6 +14,8 @@ from rahmentafel import validation
 from rahmentafel.validation.charts.window import HEIGHT, WIDTH
 from rahmentafel.validation.sheets import solve_states
 
+pytestmark = pytest.mark.slow
+
 BALANCE = Path(__file__).parents[1] / "validation" / "heat-balance-1974.xlsx"
 
 

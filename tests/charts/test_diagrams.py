@@ -6,6 +6,8 @@ from iapws import IAPWS97
 from rahmentafel import props, validation
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 
 def table(chart, name):
     return pd.DataFrame(chart.datasets[name])

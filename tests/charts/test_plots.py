@@ -14,6 +14,8 @@ from rahmentafel.validation import charts
 from rahmentafel.validation.charts.deviation_figure import MOST_POINTS
 from rahmentafel.validation.charts.deviation_series import line_numbers
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 
 

@@ -10,6 +10,8 @@ from CoolProp import CoolProp
 from rahmentafel import props
 from rahmentafel.props.formulations.standards import SPAN_WAGNER_AS_PRINTED
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("id", "fluid"), [("iapws-1995", "Water"), ("span-wagner-1996", "CO2")])
 def test_a_standard_keeps_its_zero_when_the_reference_state_moves(id, fluid):

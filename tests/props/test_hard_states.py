@@ -9,6 +9,8 @@ import pytest
 from rahmentafel import props
 from rahmentafel.props.formulations import ifc_1967
 
+pytestmark = pytest.mark.slow
+
 ALL = props.FORMULATIONS
 WITH_LIQUID = [f for f in ALL if f.model.has_liquid]
 WATER = [f for f in WITH_LIQUID if f.fluid == "water"]

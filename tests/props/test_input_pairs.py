@@ -11,6 +11,8 @@ from sampling import RETURN_PAIRS, hard_states, round_trip, wet_states
 
 from rahmentafel import props
 
+pytestmark = pytest.mark.slow
+
 EQUATIONS = [f for f in props.FORMULATIONS if f.equation_of_state is None]
 WITH_LIQUID = [f for f in EQUATIONS if f.model.has_liquid]
 WATER = [f for f in WITH_LIQUID if f.fluid == "water"]

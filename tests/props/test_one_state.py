@@ -14,6 +14,8 @@ from rahmentafel.props.flash_one import flash_one
 from rahmentafel.props.kernel import Kernel, float_kernel
 from rahmentafel.props.state_one import OneState
 
+pytestmark = pytest.mark.slow
+
 IFC = props.get("ifc-1967")
 PAIRS = [("pressure", "temperature"), *RETURN_PAIRS]
 WET_PAIRS = [*RETURN_PAIRS, ("pressure", "quality"), ("temperature", "quality")]

@@ -10,6 +10,8 @@ import pytest
 from rahmentafel import props
 from rahmentafel.props import State
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 PROGRAM = """
 from rahmentafel import props

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 
 from rahmentafel import props
 
+pytestmark = pytest.mark.slow
+
 PAIR = "pairs/iaps-1977-industrial--scheffler-1979-saturation--thermal_conductivity.html"
 DATA_OF_MARKS = "marks => marks.flatMap(({ __data__ }) => __data__.mark.items.map(({ datum }) => datum))"
 DEVIATIONS, VALUES = 0, 1

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 
 from rahmentafel import archive
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_home_page_opens_on_the_users_data_and_keeps_the_three_origins_apart(visit):
     page = visit("index.html")

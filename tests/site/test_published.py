@@ -13,6 +13,8 @@ from rahmentafel.site import home, pool_pages, pools, published
 from rahmentafel.site.run import Run
 from rahmentafel.site.user_datasets import user_verdicts
 
+pytestmark = pytest.mark.slow
+
 CANDIDATES = [validation.as_candidate(id) for id in ("ifc-1967", "keenan-1969", "haar-1984")]
 
 

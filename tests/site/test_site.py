@@ -10,6 +10,8 @@ from playwright.sync_api import expect
 from rahmentafel.schemas import InputError
 from rahmentafel.site import folder
 
+pytestmark = pytest.mark.slow
+
 PAIR = "pairs/iaps-1977-industrial--scheffler-1979-skeleton--thermal_conductivity.html"
 CHARTS = {
     "index.html": 5,

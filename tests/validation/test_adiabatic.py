@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from rahmentafel.schemas import InputError
 from rahmentafel.validation.methods import adiabatic_change
 
+pytestmark = pytest.mark.slow
+
 LIVE_STEAM = ("--pressure", "250 bar", "--temperature", "550 °C")
 
 

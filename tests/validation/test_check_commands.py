@@ -8,6 +8,8 @@ from CoolProp.CoolProp import PropsSI
 
 from rahmentafel import validation
 
+pytestmark = pytest.mark.slow
+
 IFC = """
 from rahmentafel import props
 def enthalpy(p, T):

@@ -12,6 +12,8 @@ from rahmentafel.validation import claims
 from rahmentafel.validation.claims import co2_shapes, steam_1958
 from rahmentafel.validation.claims.claim import about, at_most, equal, occurs
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 SOURCES = ROOT.parent / "shared" / "sources"
 MANUAL = (ROOT / "docs" / "claims.md").read_text(encoding="utf-8")

@@ -24,6 +24,8 @@ from rahmentafel.validation.collections import manifest, manifest_text, store
 from rahmentafel.validation.collections.notes import CollectionNoteKind as Kind
 from rahmentafel.validation.measurements import describe, write_spec
 
+pytestmark = pytest.mark.slow
+
 MANIFEST = Path("mine/manifest.toml")
 
 

@@ -5,6 +5,8 @@ from CoolProp.CoolProp import PropsSI
 from rahmentafel import props, validation
 from rahmentafel.validation.statespace.mesh import default_states
 
+pytestmark = pytest.mark.slow
+
 
 def near_critical(formulation, reference, quantity="density", **options):
     grid = validation.compare(formulation, reference, quantity, **options)

@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from rahmentafel.schemas import InputError
 from rahmentafel.validation.sheets import heat_balance
 
+pytestmark = pytest.mark.slow
+
 WORKBOOK = Path(__file__).with_name("heat-balance-1974.xlsx")
 TURBINE = [(1, 2, 950), (3, 4, 860), (4, 5, 818), (5, 7, 770), (7, 8, 729), (8, 9, 691), (9, 10, 651)]
 BOILER = [(15, 1, 950), (2, 3, 860)]

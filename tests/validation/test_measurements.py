@@ -14,6 +14,8 @@ from rahmentafel.schemas import InputError
 from rahmentafel.validation.measurements import Options, read_with_notes, sources
 from rahmentafel.validation.measurements.options import MAX_FILE_BYTES
 
+pytestmark = pytest.mark.slow
+
 OUTSIDE = Path(__file__).parents[3] / "shared" / "outside-data"
 CLEAN = "t [°C],p (bar),rho / kg/m³\n20.5,1.013,998.1\n5.25,1000,1044.3\n"
 EXPECTED = [[293.65, 1.013e5, 998.1], [278.4, 1e8, 1044.3]]

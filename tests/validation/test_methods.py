@@ -10,6 +10,8 @@ from rahmentafel.props.formulations import kazavchinskii_1958, mayinger_1962
 from rahmentafel.schemas import InputError
 from rahmentafel.validation import methods
 
+pytestmark = pytest.mark.slow
+
 
 class TestDrop:
     @pytest.mark.parametrize("isentrope", [1, 2, 3])

@@ -13,6 +13,8 @@ from CoolProp.CoolProp import PropsSI
 from rahmentafel import archive, validation
 from rahmentafel.validation.models.reasons import Why
 
+pytestmark = pytest.mark.slow
+
 PRESSURES = archive.load("kazavchinskii-1958-sigma-supercritical").query("temperature > 670 and value < 9e7")
 
 

@@ -8,6 +8,8 @@ import pytest
 from rahmentafel import validation
 from rahmentafel.validation.regression.findings import Movement
 
+pytestmark = pytest.mark.slow
+
 RELEASED = Path(__file__).parents[1] / "released"
 BASELINE = RELEASED / "scores-1-models.json"
 COMMAND = (

@@ -10,6 +10,8 @@ from rahmentafel import archive, validation
 from rahmentafel.schemas import InputError
 from rahmentafel.validation.scoring.statistics import IN_TOLERANCE, readable
 
+pytestmark = pytest.mark.slow
+
 R = 461.5
 
 

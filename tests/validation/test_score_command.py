@@ -8,6 +8,8 @@ from typer.testing import CliRunner
 from rahmentafel.cli import app
 from rahmentafel.schemas import InputError, parse_value
 
+pytestmark = pytest.mark.slow
+
 GAUGE = "run,t [°C],p [barg],rho [kg/m3]\n007,300,9,3.876\n008,400,9,3.262\n"
 
 

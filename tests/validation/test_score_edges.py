@@ -12,6 +12,8 @@ from rahmentafel import validation
 from rahmentafel.cli.results import print_scores
 from rahmentafel.validation.scoring.result import could_extrapolate, pooled
 
+pytestmark = pytest.mark.slow
+
 T = np.array([260.0, 350, 500, 600])
 
 

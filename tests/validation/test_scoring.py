@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from rahmentafel import archive, props, validation
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 
 def observed(**columns):
     return pd.DataFrame({"fluid": "water", "quantity": "density", "temperature": 300.0, "pressure": 1e5} | columns)

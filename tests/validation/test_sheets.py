@@ -15,6 +15,8 @@ from rahmentafel.schemas import InputError
 from rahmentafel.validation.sheets import evaluate_sheet, printed_sheet, solve_states
 from rahmentafel.validation.statespace.mesh import default_states
 
+pytestmark = pytest.mark.slow
+
 BALANCE = """tag,p [bar],t [°C],h [kJ/kg],x,flow [t/h]
 live steam,160,540,,,650.5
 =crossover,10,,3050,,600

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def state(cli, *arguments):
     status, out, err = cli("eval", *arguments, "--format", "json")

@@ -16,6 +16,8 @@ from rahmentafel.validation.checks.comparison import readable_comparison
 from rahmentafel.validation.common.difference import difference
 from rahmentafel.validation.sheets import evaluate_sheet, grid_table, printed_pages, saturation_table
 
+pytestmark = pytest.mark.slow
+
 OLD, NEW = "ifc-1967", "iapws-if97"
 AXES = {"pressure": [25e6], "temperature": [300, 823.15, 1200]}
 """IFC-67 lies 0.05 and 2.25 kJ/kg from IF97 at the first two, and ends before the third."""

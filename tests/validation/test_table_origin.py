@@ -13,6 +13,8 @@ from rahmentafel.schemas import InputError, convert_temperature
 from rahmentafel.validation.scoring.printed_digits import last_digits, temperature_rounding
 from rahmentafel.validation.scoring.table_origin import identify_table
 
+pytestmark = pytest.mark.slow
+
 RIVALS = ["ifc-1967", "iapws-1995", "iapws-if97"]
 CELSIUS = np.tile([50.0, 150, 340, 450, 550, 700], 3)
 MEGAPASCAL = np.repeat([0.1, 5, 25], 6)

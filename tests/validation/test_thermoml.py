@@ -15,6 +15,8 @@ from rahmentafel.schemas import InputError
 from rahmentafel.validation.measurements import Options
 from rahmentafel.validation.measurements.thermoml import from_thermoml, read_report
 
+pytestmark = pytest.mark.slow
+
 ARCHIVE = Path(__file__).parents[3] / "shared" / "outside-data" / "thermoml-43-files" / "thermoml.tgz"
 WATER = "<sCommonName>water</sCommonName>"
 DENSITY, VAPOUR_PRESSURE = "Mass density, kg/m3", "Vapor or sublimation pressure, kPa"

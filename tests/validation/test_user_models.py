@@ -8,6 +8,8 @@ from CoolProp.CoolProp import PropsSI
 from rahmentafel import archive, validation
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 DENSITIES = archive.load("kazavchinskii-1958-sigma-subcritical")
 
 

@@ -14,6 +14,8 @@ from rahmentafel.validation import methods
 from rahmentafel.validation.common.observations import complete
 from rahmentafel.validation.methods.fit_uncertainty import with_uncertainties
 
+pytestmark = pytest.mark.slow
+
 CO2 = props.get("meyer-pittroff-1973")
 FEW_TERMS = {"density_terms": 6, "temperature_terms": 4}
 

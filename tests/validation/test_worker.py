@@ -19,6 +19,8 @@ from rahmentafel.schemas import InputError
 from rahmentafel.validation.models import processes, worker
 from rahmentafel.validation.models.reasons import Why
 
+pytestmark = pytest.mark.slow
+
 MODEL = """
 import ctypes, itertools, os, pathlib, sys
 

@@ -15,6 +15,8 @@ from rahmentafel.schemas import InputError
 from rahmentafel.schemas.csv_text import csv_text
 from rahmentafel.schemas.tables import table_format, write_table
 
+pytestmark = pytest.mark.slow
+
 FRAME = pd.DataFrame({"tag": ["a,b", 'say "ü"', None], "p": [1.0, np.nan, 1e-7], "n": [1, 2, 3], "ok": [True] * 3})
 READERS = {
     ".csv": pd.read_csv,

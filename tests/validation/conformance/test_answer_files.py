@@ -7,6 +7,8 @@ from openpyxl import load_workbook
 
 from rahmentafel import validation
 
+pytestmark = pytest.mark.slow
+
 FILLED = ["state", "pressure", "temperature", "enthalpy"]
 
 

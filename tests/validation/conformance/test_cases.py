@@ -24,6 +24,8 @@ from rahmentafel.validation.conformance.result import grouped, overview
 from rahmentafel.validation.conformance.state_files import GIVEN
 from rahmentafel.validation.models.parameters import _NO_PAIRS
 
+pytestmark = pytest.mark.slow
+
 ANSWERS = Path(__file__).parent / "answers"
 IF97, IAPWS_95 = props.get("iapws-if97"), props.get("iapws-1995")
 

@@ -14,6 +14,8 @@ from rahmentafel.validation.conformance.causes import Cause, CauseKind
 from rahmentafel.validation.conformance.remarks import Topic
 from rahmentafel.validation.models.reasons import Why
 
+pytestmark = pytest.mark.slow
+
 IF97 = "iapws-if97"
 IAPWS, CHEMICALS = load_model("library:iapws"), load_model("library:chemicals-if97")
 

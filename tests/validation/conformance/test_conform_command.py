@@ -12,6 +12,8 @@ import pytest
 from rahmentafel import validation
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 CHEMICALS = validation.load_model("library:chemicals-if97")
 FEW = ("--to", "iapws-if97", "--states", 400)
 

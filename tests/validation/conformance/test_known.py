@@ -12,6 +12,8 @@ from rahmentafel import props, validation
 from rahmentafel.schemas import InputError
 from rahmentafel.validation.conformance.remarks import Topic
 
+pytestmark = pytest.mark.slow
+
 IF97 = props.get("iapws-if97")
 FEW = ("--to", "iapws-if97", "--states", 100)
 STORED = Path(__file__).parents[2] / "released" / "known-1.toml"

@@ -12,6 +12,8 @@ from iapws import iapws97
 from rahmentafel import validation
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 
 def if97(key, p, T):
     return PropsSI(key, "P", p, "T", T, "IF97::Water")

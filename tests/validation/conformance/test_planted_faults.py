@@ -5,6 +5,8 @@ import random
 import planted_faults
 import pytest
 
+pytestmark = pytest.mark.slow
+
 FAULTS = planted_faults.all_faults()
 KINDS = sorted({fault.kind for fault in FAULTS})
 SAMPLE = [fault for kind in KINDS for fault in random.Random(1).sample([x for x in FAULTS if x.kind == kind], 3)]

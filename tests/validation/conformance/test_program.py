@@ -14,7 +14,10 @@ from rahmentafel.validation.conformance import program
 from rahmentafel.validation.conformance.remarks import Topic
 from rahmentafel.validation.models.reasons import Why
 
-pytestmark = pytest.mark.skipif(os.name == "nt" or not shutil.which("awk"), reason="these programs need a POSIX shell")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(os.name == "nt" or not shutil.which("awk"), reason="these programs need a POSIX shell"),
+]
 
 HEADING = 'NR == 1 { print "state,pressure,temperature,region"; next }'
 ANSWER = '{ print $1 "," $2 "," $3 ",5" }'

@@ -20,6 +20,8 @@ from rahmentafel.validation.statespace import if97_subregions as subregions
 from rahmentafel.validation.statespace.check_values import IF97_OF_1997, check_states
 from rahmentafel.validation.statespace.state_set import states_of
 
+pytestmark = pytest.mark.slow
+
 IF97 = props.get("iapws-if97")
 IN_IAPWS = {
     "pressure": ("P", 1e6), "vapour_pressure": ("P", 1e6), "temperature": ("T", 1), "density": ("rho", 1),

@@ -17,7 +17,7 @@ from rahmentafel.validation.collections.notes import CollectionNoteKind
 from rahmentafel.validation.published import DownloadFailureKind as Kind
 from rahmentafel.validation.published import download, downloading, fetching
 
-pytestmark = pytest.mark.usefixtures("server")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("server")]
 
 SMALL = ["bollengier-2019", "kennedy-1954", "iaps-viscosity-1985", "iapws-surface-tension-2014"]
 VISCOSITY, TENSION = SMALL[2:]

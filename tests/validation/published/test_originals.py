@@ -18,6 +18,8 @@ import yaml
 from rahmentafel.validation import collection_catalog, load_collection, score
 from rahmentafel.validation.published import catalog, download, published_catalog
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 OUTSIDE = ROOT.parent / "shared" / "outside-data"
 ORIGINALS = Path(os.environ.get("RAHMENTAFEL_ORIGINALS", OUTSIDE / "originals"))

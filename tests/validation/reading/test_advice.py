@@ -11,6 +11,8 @@ from rahmentafel.cli.inputs import assignments
 from rahmentafel.schemas import InputError
 from rahmentafel.validation.measurements import Doubt, OpenQuestionError
 
+pytestmark = pytest.mark.slow
+
 DOUBTFUL = {
     "gauge": "t [°C],p_gauge [bar],h [kJ/kg]\n300,9,3051.7\n400,9,3264.4\n",
     "relative pressure": "t [°C],p_rel [bar],rho [kg/m3]\n300,9,3.876\n400,9,3.262\n",

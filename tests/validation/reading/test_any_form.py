@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+pytestmark = pytest.mark.slow
+
 SPELLINGS = {
     "temperature": (["T", "t", "Temperature", "Temp."], [("K", 1, 0), ("°C", 1, 273.15), ("°F", 1 / 1.8, 459.67)]),
     "pressure": (["p", "P", "Pressure"], [("MPa", 1e6, 0), ("bar", 1e5, 0), ("barg", 1e5, 1), ("10^5 Pa", 1e5, 0)]),

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from rahmentafel.validation.measurements import Doubt, OpenQuestionError, Options, describe, read_states
 from rahmentafel.validation.measurements.omissions import Omission
 
+pytestmark = pytest.mark.slow
+
 HEADER = ["t [°C]", "p [bar]", "rho [kg/m3]"]
 ROWS = [["20", "1", "998.21"], ["60", "10", "983.59"], ["200", "100", "870.94"], ["300", "10", "3.876"]]
 VALUES = [float(row[2]) for row in ROWS]

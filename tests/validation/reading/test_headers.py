@@ -8,6 +8,8 @@ from scipy import constants
 from rahmentafel.schemas import QUANTITIES, InputError
 from rahmentafel.validation.measurements.headers import parse_header
 
+pytestmark = pytest.mark.slow
+
 MOLAR_MASS = 0.018015268
 
 

@@ -7,6 +7,8 @@ import pytest
 
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 GRID = "t (°C),1 bar,10 bar\n"
 
 

@@ -18,6 +18,8 @@ from rahmentafel.validation.measurements.omissions import Omission
 from rahmentafel.validation.measurements.spec_file import parse_spec, spec_text
 from rahmentafel.validation.measurements.state_rules import decision_table
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 RUN = "Run 4\nseries;t;p;rho;u(rho) (k=2) [%]\nA;20,0;1,013;998,21;0,01\nB;300,0;10,0;3,876;0,1\n"
 FILES = {

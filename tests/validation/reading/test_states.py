@@ -6,6 +6,8 @@ from rahmentafel.schemas import InputError
 from rahmentafel.validation.common.observations import expanded_uncertainty
 from rahmentafel.validation.measurements import Options, read_states
 
+pytestmark = pytest.mark.slow
+
 ISOBAR = "t [°C],p [bar],rho [kg/m3]\n20,1,998.21\n60,1,983.20\n"
 
 

@@ -21,6 +21,8 @@ from rahmentafel.validation.regression.baseline import read_baseline
 from rahmentafel.validation.regression.findings import ChangeKind, Movement
 from rahmentafel.validation.regression.verdict import judge
 
+pytestmark = pytest.mark.slow
+
 
 def if97(key):
     return lambda p, T: PropsSI(key, "P", p, "T", T, "IF97::Water")

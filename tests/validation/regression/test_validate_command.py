@@ -11,6 +11,8 @@ from CoolProp.CoolProp import PropsSI
 from rahmentafel import validation
 from rahmentafel.validation.reports.summary_tables import matrices, model_tables
 
+pytestmark = pytest.mark.slow
+
 MODEL = "def density(p, T):\n    return p / (461.5 * T)\n"
 
 
