@@ -33,7 +33,7 @@ def _constants() -> Iterator[Claim]:
     relation = within(
         "The constant aS[0], by its relation", 279, 2.554752, 597.3 / _TRIPLE - series / article.Tk, 1.8e-4
     )
-    yield relation.noting("The allowance is the rounding of 597.3 kcal/kg. An erratum mends the relation's signs.")
+    yield relation.noting("The allowance is the rounding of 597.3 kcal/kg. An erratum fixes the relation's signs.")
 
 
 def _triple_point() -> Iterator[Claim]:
