@@ -176,7 +176,7 @@ class TestBaseline:
     def test_a_damaged_baseline_is_refused(self, tmp_path_factory, scores):
         path = tmp_path_factory.mktemp("baseline") / "scores.json"
         path.write_text(json.dumps({"format_version": 1, "scores": scores}))
-        with pytest.raises(InputError, match="is damaged|has no scores"):
+        with pytest.raises(InputError, match=r"is damaged|has no scores"):
             validation.read_scores(path)
 
 
