@@ -1,6 +1,5 @@
 """The command line. Commands import what they need when they run, so that the others start quickly."""
 
-import gc
 import io
 import os
 import pkgutil
@@ -18,8 +17,6 @@ from rahmentafel.schemas.settings import settings_spelt_by
 from .flags import as_flag
 from .listing import GroupedCommands
 from .output import say
-
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     cls=GroupedCommands,
@@ -50,8 +47,6 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and turn the errors that are meant for users into a message and an exit status."""
-    if arguments is None:  # the process is ours. Python's default would scan the objects of each import many times
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower().replace("-", "") != "utf8":
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
