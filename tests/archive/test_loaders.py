@@ -9,6 +9,8 @@ import pytest
 from rahmentafel import archive, props
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 CATALOG = archive.catalog()
 
 

@@ -9,6 +9,8 @@ import pytest
 from rahmentafel import validation
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 SATURATED = "100,101.42,0.0010435,1.6718,419.17,2256.4,2675.6\n200,1554.9,0.0011565,0.12721,852.27,1939.7,2792.0\n"
 TEXTBOOK_HEADERS = {
     "names, units and symbols": ',,"Specific volume, m3/kg",,"Enthalpy, kJ/kg",,\n'
