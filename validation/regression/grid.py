@@ -10,7 +10,8 @@ from rahmentafel import props
 from rahmentafel.schemas.arrays import Floats, Mask
 
 from ..conformance.reference import Reference, reference_of
-from ..statespace.baseline_states import STANDARDS, grid_regions, rounded
+from ..statespace.baseline_states import STANDARDS, grid_regions
+from ..statespace.samples import rounded
 from ..statespace.state_set import states_of
 
 STORED_DIGITS = 12

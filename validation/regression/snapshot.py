@@ -19,7 +19,8 @@ from ..models.base import Candidate, Prediction, Signature
 from ..models.formulation import FormulationCandidate
 from ..models.reference_state import candidate_offset
 from ..scoring.diagnosis import own_quantities
-from ..statespace.baseline_states import FORWARD, STANDARDS, rounded
+from ..statespace.baseline_states import FORWARD, STANDARDS
+from ..statespace.samples import rounded
 from .grid import STORED_DIGITS, are_same_states, grid_states
 
 

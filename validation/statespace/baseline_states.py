@@ -16,6 +16,7 @@ from rahmentafel.schemas.vocabulary import INPUTS
 
 from ..common.observations import complete
 from .regions import regions
+from .samples import rounded
 from .saturation import MARGINS, along_the_line, share_from_saturation
 
 STANDARDS = {"water": ("iapws-1995", "iapws-if97"), "co2": ("span-wagner-1996",)}
@@ -44,11 +45,6 @@ _ON_THE_LINE = 48
 _PLASTIC = 1.324717957244746
 """Multiples of the inverse of this number and of its square fill a square evenly."""
 _HOT = 1073.15
-
-
-def rounded(values: Floats, digits: int) -> Floats:
-    """Values to so many significant digits, and thus the same on every machine."""
-    return np.array([float(f"{value:.{digits}g}") for value in values])
 
 
 def grid_regions(fluid: str, states: pd.DataFrame) -> "pd.Series[str]":

@@ -28,9 +28,12 @@ _SLOPES = (2, 6, 20)
 Pair = tuple[Floats, Floats]
 
 
-def rounded(values: Floats) -> Floats:
-    """Nine digits, which survive a spreadsheet and keep a reproducing line short."""
-    return np.array([float(f"{value:.9g}") for value in values])
+def rounded(values: Floats, digits: int = 9) -> Floats:
+    """Values to so many significant digits, and thus the same on every machine.
+
+    Nine survive a spreadsheet, and keep a reproducing line short.
+    """
+    return np.array([float(f"{value:.{digits}g}") for value in values])
 
 
 def _between(lowest: float, highest: float, share: Floats) -> Floats:
