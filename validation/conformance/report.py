@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from rahmentafel.schemas.tables import json_text
 from rahmentafel.schemas.text import plain
 
 from ..output.junit import Case, Mark, junit_xml
-from ..output.text import markdown_table, markdown_text
+from ..output.text import markdown_list, markdown_table, markdown_text
 from .identification import Identification, identity_advice, identity_sentences
 from .remarks import Topic
 from .result import Conformance, Finding, grouped, known_lines, overview
@@ -25,21 +25,17 @@ FILES = ("conformance.json", "junit.xml", "summary.md")
 FORMAT_VERSION = 1
 
 
-def _bullets(lines: Sequence[str]) -> str:
-    return "\n".join(f"- {markdown_text(line)}" for line in lines)
-
-
 def _markdown(result: Conformance) -> str:
-    parts = ["# Conformance", markdown_text(result.verdict), _bullets(result.notes)]
+    parts = ["# Conformance", markdown_text(result.verdict), markdown_list(result.notes)]
     parts += [markdown_table(overview(result)).rstrip()]
     for group in grouped(result.findings):
         title, *lines = group[0].lines()
         others = [f"Same cause in {x.lines()[0]}" for x in group[1:]]
-        parts += [f"## {markdown_text(title)}", _bullets([*lines[:-1], *others])]
+        parts += [f"## {markdown_text(title)}", markdown_list([*lines[:-1], *others])]
         parts += ["Reproduce:", f"    {plain(group[0].reproduce)}"]
     if known := known_lines(result):
-        parts += ["## Known deviations", _bullets(known)]
-    return "\n\n".join(filter(None, [*parts, "## Not tested", _bullets(result.not_tested)])) + "\n"
+        parts += ["## Known deviations", markdown_list(known)]
+    return "\n\n".join(filter(None, [*parts, "## Not tested", markdown_list(result.not_tested)])) + "\n"
 
 
 def _records(table: pd.DataFrame) -> Any:
@@ -132,7 +128,7 @@ def write_conformance(result: Conformance | Identification, folder: str | os.Pat
     else:
         summary = (
             f"# What {markdown_text(result.model)} follows\n\n"
-            f"{_bullets(identity_sentences(result))}\n\n{identity_advice(result)}\n"
+            f"{markdown_list(identity_sentences(result))}\n\n{identity_advice(result)}\n"
         )
     check_folder(folder, FILES)
     for name, content in zip(FILES, (json_report(result), _junit(result), summary), strict=True):

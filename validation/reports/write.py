@@ -11,7 +11,7 @@ from rahmentafel.schemas.files import check_folder, write_text
 from rahmentafel.schemas.parquet import write_parquet
 
 from ..output.junit import Case, Mark, junit_xml
-from ..output.text import markdown_table, markdown_text
+from ..output.text import markdown_list, markdown_table, markdown_text
 from ..regression.baseline import Regression, scores_json
 from ..regression.failures import failed_points, failure_texts, failure_warnings
 from ..regression.findings import DEFAULT_TOLERANCE, BaselineFinding, BaselineStatus, ChangeKind, ScoreChange
@@ -71,7 +71,7 @@ def _junit(verdict: Verdict) -> str:
 
 def _listed(lines: Sequence[str]) -> str:
     rest = [f"{len(lines) - _MOST_LINES} more are left out here."] if len(lines) > _MOST_LINES else []
-    return "\n".join(f"- {markdown_text(line)}" for line in (*lines[:_MOST_LINES], *rest))
+    return markdown_list([*lines[:_MOST_LINES], *rest])
 
 
 def _section(title: str, table: pd.DataFrame) -> list[str]:
