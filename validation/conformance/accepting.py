@@ -1,6 +1,6 @@
 """Applies a file of known deviations to a run, and records a run in one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -108,11 +108,14 @@ def recorded(
         )
     }
     tested = {function.signature: set(function.numbers.tolist()) for function in functions}
+
+    def untested(signature: Signature, numbers: Iterable[int]) -> set[int]:
+        """The earlier states that this run did not cover, whose records stay."""
+        stays = earlier.numbering == numbering and (signature in beyond_this_run or not is_whole_range)
+        return set(numbers) - tested.get(signature, set()) if stays else set()
+
     for old in earlier.deviations:
-        stays = earlier.numbering == numbering and (old.signature in beyond_this_run or not is_whole_range)
-        kept = {
-            number: size for number, size in old.sizes.items() if stays and number not in tested.get(old.signature, ())
-        }
+        kept = {number: old.sizes[number] for number in sorted(untested(old.signature, old.sizes))}
         if new := entries.get(old.name):
             entries[old.name] = replace(new, sizes={**kept, **new.sizes}, reason=old.reason)
         elif kept:
@@ -121,7 +124,6 @@ def recorded(
     signatures = tuple(sorted({*tested, *others}, key=lambda signature: (signature[1], signature[0])))
     answered = {function.signature: _optional_answers(function) for function in functions}
     for signature, numbers in earlier.answered.items():
-        if earlier.numbering == numbering and (signature in beyond_this_run or not is_whole_range):
-            answered[signature] = answered.get(signature, frozenset()) | (numbers - tested.get(signature, set()))
+        answered[signature] = answered.get(signature, frozenset()) | untested(signature, numbers)
     answered = {signature: numbers for signature, numbers in answered.items() if numbers}
     return KnownDeviations(numbering, signatures, tuple(entries.values()), earlier.lacks, answered)
