@@ -18,7 +18,7 @@ from rahmentafel.cli import app
 FOLDER = Path(__file__).parent / "released"
 RELEASES = {
     version: json.loads((FOLDER / f"interface-{version}.json").read_text(encoding="utf-8"))
-    for version in ("0.1", "0.2")
+    for version in ("0.1", "0.2", "0.3")
 }
 
 
@@ -73,8 +73,16 @@ def test_tables_keep_their_columns():
         assert set(RELEASES[version]["frames"][name]) <= set(frames[name]), name
 
 
-@pytest.mark.parametrize("version", RELEASES)
+def test_scores_and_residuals_keep_the_order_of_their_columns():
+    result = validation.run(formulations=["ifc-1967"])
+    for name in ("scores", "residuals"):
+        released = RELEASES["0.3"]["frames"][name]
+        assert list(getattr(result, name))[: len(released)] == released
+
+
+@pytest.mark.parametrize("version", ["0.1", "0.2"])
 def test_scores_and_residuals_keep_the_places_of_their_columns(version):
+    """A user's own columns follow those of these releases directly."""
     data = archive.load("kazavchinskii-1958-sigma-subcritical").assign(series="a", temperature_uncertainty=0.01)
     result = validation.score("ifc-1967", data)
     for name in ("scores", "residuals"):
