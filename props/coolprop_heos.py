@@ -5,7 +5,6 @@ measures where the stated one lies, and the user's setting is left alone.
 """
 
 import math
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -15,14 +14,12 @@ import numpy as np
 
 from rahmentafel.schemas.arrays import Floats
 
-from .coolprop_model import FLUID_NAMES, KEYS, CoolPropModel, library
+from .coolprop_model import END_OF_THE_LINE, FLUID_NAMES, KEYS, CoolPropModel, library, parameter
 from .model import CriticalPoint, Point, Points, Range
 from .solution import ON_SATURATION
 
 _ROUNDING = 1e-6
 """An offset below this, in J/kg or J/(kg K), is only the rounding of CoolProp's own constants."""
-_NEAR_CRITICAL = 1e-6
-"""In relative temperature. There CoolProp's solver needs the help that the arrays give it."""
 
 
 class Zero(NamedTuple):
@@ -39,7 +36,7 @@ def _offset(found: float, stated: float) -> float:
 
 
 class ReferenceModel(CoolPropModel):
-    """Single states go through a CoolProp object of our own, since `PropsSI` builds a new one for each call."""
+    """Energies and entropy are measured from the state that the standard names."""
 
     def __init__(
         self,
@@ -88,10 +85,6 @@ class ReferenceModel(CoolPropModel):
             for name, values in zip(names, super()._native(names, with_anchor), strict=True)
         ]
 
-    @cached_property
-    def _of_thread(self) -> threading.local:
-        return threading.local()
-
     def _own(self) -> tuple[Any, dict[str, float]]:
         """This thread's CoolProp object and its offsets. It keeps the reference state that it was made with."""
         local, coolprop = self._of_thread, library()
@@ -110,17 +103,16 @@ class ReferenceModel(CoolPropModel):
         return state
 
     def vapour_pressure_one(self, temperature: float) -> float:
-        if temperature < self.critical.temperature * (1 - _NEAR_CRITICAL):
+        if temperature < self.critical.temperature * (1 - END_OF_THE_LINE):
             with suppress(ValueError):
                 return float(self._saturated(temperature, False).p())
         return super().vapour_pressure_one(temperature)
 
     def at_pressure_one(self, pressure: float, temperature: float, liquid: bool) -> Point:
-        if abs(temperature / self.critical.temperature - 1) > _NEAR_CRITICAL:
-            with suppress(ValueError):
-                density = self._density_one(pressure, temperature, liquid)
-                if temperature > self.critical.temperature or liquid == (density > self.critical.density):
-                    return temperature, pressure, density, 0
+        with suppress(ValueError):  # near the critical point, CoolProp's solver can need the help of the arrays
+            density = self._density_one(pressure, temperature, liquid)
+            if temperature > self.critical.temperature or liquid == (density > self.critical.density):
+                return temperature, pressure, density, 0
         return super().at_pressure_one(pressure, temperature, liquid)
 
     def _density_one(self, pressure: float, temperature: float, liquid: bool) -> float:
@@ -158,4 +150,4 @@ def _output(state: Any, name: str) -> float:
         return float(state.first_partial_deriv(coolprop.iP, coolprop.iDmass, coolprop.iT))
     if name == "dp_dT":
         return float(state.first_partial_deriv(coolprop.iP, coolprop.iT, coolprop.iDmass))
-    return float(state.keyed_output(coolprop.get_parameter_index(KEYS[name])))
+    return float(state.keyed_output(parameter(KEYS[name])))

@@ -1,7 +1,8 @@
 """CoolProp as a model. It supplies single-phase properties and saturation; ranges and flashes are ours."""
 
+import threading
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ EVERYTHING = (
     "thermal_diffusivity",
     "prandtl",
 )
+END_OF_THE_LINE = 1e-10
+"""Within this of the critical temperature, relatively, the vapour pressure is the critical pressure."""
 FLUID_NAMES = {"water": "Water", "co2": "CarbonDioxide"}
 KEYS = {
     "enthalpy": "Hmass",
@@ -46,6 +49,12 @@ def library() -> Any:
     return CoolProp
 
 
+@cache
+def parameter(key: str) -> Any:
+    """CoolProp's number for one of its outputs."""
+    return library().get_parameter_index(key)
+
+
 class CoolPropModel(Model):
     """A back end that takes temperature and density, such as HEOS or a cubic equation."""
 
@@ -66,6 +75,11 @@ class CoolPropModel(Model):
         self.name = f"{backend}::{FLUID_NAMES[fluid]}"
         self.range, self.critical, self.gas_constant, self.lowest_saturation = valid, critical, gas_constant, lowest
 
+    @cached_property
+    def _of_thread(self) -> threading.local:
+        """Holds each thread's CoolProp object for single states, since `PropsSI` builds a new one for each call."""
+        return threading.local()
+
     def _call(self, keys: Sequence[str], first: str, x: Floats, second: str, y: Floats | float) -> list[Floats]:
         """Evaluate on arrays. CoolProp marks a failed point with inf, and raises if all of them fail."""
         result = np.full((x.size, len(keys)), np.nan)
@@ -80,7 +94,7 @@ class CoolPropModel(Model):
         return list(np.where(np.isfinite(result), result, np.nan).T.copy())
 
     def vapour_pressure(self, temperature: Floats) -> Floats:
-        below = temperature < self.critical.temperature * (1 - 1e-10)
+        below = temperature < self.critical.temperature * (1 - END_OF_THE_LINE)
         return np.where(below, self._call(["P"], "T", temperature, "Q", 1.0)[0], self.critical.pressure)
 
     def surface_tension(self, temperature: Floats) -> Floats:

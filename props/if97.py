@@ -3,18 +3,21 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from rahmentafel.schemas.arrays import Floats, Mask
 
-from .coolprop_model import KEYS, CoolPropModel, library
-from .model import SLACK, Model, Point, Points, as_points
+from .coolprop_model import END_OF_THE_LINE, KEYS, CoolPropModel, library, parameter
+from .model import SLACK, Model, Point, Points
 from .solution import ON_SATURATION
 
 _KEYS = KEYS | {"density": "Dmass"}
 _FIRST_ANSWER = (611.213, 273.15002)
 """The lowest pressure that CoolProp takes, and a temperature at which that is safely vapour."""
+_REFUSALS = (ValueError, IndexError)
+"""The second is what CoolProp raises for a state out of its range."""
 _OFF_THE_LINE = 1e-12
 _WARMEST_CONTRACTION = 280.0
 """In K. The density maximum lies at 277.1 K or below."""
@@ -65,7 +68,7 @@ class If97Model(CoolPropModel):
     def _ask(self, names: Sequence[str], pressure: Floats, temperature: Floats) -> Floats:
         """One row a point. With any phase imposed CoolProp answers right up to the line, on the pressure's side."""
         coolprop = library()
-        keys = np.array([int(coolprop.get_parameter_index(_KEYS[name])) for name in names], np.int32)
+        keys = np.array([int(parameter(_KEYS[name])) for name in names], np.int32)
         values, codes = np.empty((pressure.size, keys.size)), np.empty(pressure.size, np.int32)
         if pressure.size:
             water = coolprop.AbstractState("IF97", "Water")
@@ -114,13 +117,22 @@ class If97Model(CoolPropModel):
         contracts[cold] = after > before
         return contracts
 
+    def _water(self) -> Any:
+        """This thread's CoolProp object."""
+        local = self._of_thread
+        if not hasattr(local, "water"):
+            local.water = library().AbstractState("IF97", "Water")
+        return local.water
+
     def vapour_pressure_one(self, temperature: float) -> float:
-        if not self.lowest_saturation <= temperature < self.critical.temperature * (1 - 1e-9):
+        if not self.lowest_saturation <= temperature < self.critical.temperature * (1 - END_OF_THE_LINE):
             return super().vapour_pressure_one(temperature)
-        return float(library().PropsSI("P", "T", temperature, "Q", 1.0, self.name))
+        water = self._water()
+        water.update(library().QT_INPUTS, 1.0, temperature)
+        return float(water.p())
 
     def _evaluate_one(self, names: tuple[str, ...], point: Point) -> list[float]:
-        """Raises `ValueError` for whatever needs more than a move off the saturation line."""
+        """Raises one of the `_REFUSALS` for whatever needs more than a move off the saturation line."""
         temperature, pressure, _, region = point
         if temperature < self.critical.temperature:
             saturation, side = self.vapour_pressure_one(temperature), 1.0 if region == 1 else -1.0
@@ -129,17 +141,27 @@ class If97Model(CoolPropModel):
                 pressure = saturation * (1 + _OFF_THE_LINE * side) if excess >= -ON_SATURATION else math.nan
         if math.isnan(pressure) or not _KEYS.keys() >= set(names):
             raise ValueError(names)
-        ask = library().PropsSI
-        return [ask(_KEYS[name], "P", pressure, "T", temperature, self.name) for name in names]
+        lowest, warm_enough = _FIRST_ANSWER
+        if self.range.min_pressure * (1 - ON_SATURATION) <= pressure < lowest:  # the bridge of `_evaluate`
+            near_T = temperature if region == 1 else max(temperature, warm_enough)
+            near = self._ask_one(names, lowest, near_T)
+            far = self._ask_one(names, 2 * lowest - pressure, 2 * near_T - temperature)
+            return [2 * first - second for first, second in zip(near, far, strict=True)]
+        return self._ask_one(names, pressure, temperature)
+
+    def _ask_one(self, names: tuple[str, ...], pressure: float, temperature: float) -> list[float]:
+        water = self._water()
+        water.update(library().PT_INPUTS, pressure, temperature)
+        return [water.keyed_output(parameter(_KEYS[name])) for name in names]
 
     def at_pressure_one(self, pressure: float, temperature: float, liquid: bool) -> Point:
-        with suppress(ValueError):
+        with suppress(*_REFUSALS):
             (density,) = self._evaluate_one(("density",), (temperature, pressure, math.nan, int(liquid)))
             return temperature, pressure, density, int(liquid)
         return super().at_pressure_one(pressure, temperature, liquid)
 
     def properties_one(self, names: tuple[str, ...], point: Point) -> Sequence[float]:
-        with suppress(ValueError):
+        with suppress(*_REFUSALS):
             if "dp_drho" in names or "dp_dT" in names:
                 return self._with_slopes_one(names, point)
             return self._evaluate_one(names, point)
@@ -152,9 +174,18 @@ class If97Model(CoolPropModel):
         cp, cv = values["cp"], values["cv"]
         values["dp_drho"] = values["speed_of_sound"] ** 2 * cv / cp
         values["dp_dT"] = density * math.sqrt(max(cp - cv, 0) * values["dp_drho"] / temperature)
-        if "dp_dT" in names and temperature < _WARMEST_CONTRACTION and self._contracts(as_points(point))[0]:
+        if "dp_dT" in names and self._contracts_one(point):
             values["dp_dT"] *= -1
         return [values[name] for name in names]
+
+    def _contracts_one(self, point: Point) -> bool:
+        temperature, pressure, _, region = point
+        if temperature >= _WARMEST_CONTRACTION or region != 1:
+            return False
+        colder = max(temperature - 1e-5, self.range.min_temperature)
+        pressure = min(pressure + 1.0, self.range.max_pressure)
+        before, after = (self.at_pressure_one(pressure, T, True)[2] for T in (colder, colder + 2e-5))
+        return after > before
 
 
 def _direct(names: Sequence[str]) -> tuple[str, ...]:
