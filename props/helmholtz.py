@@ -96,10 +96,17 @@ class HelmholtzModel(Model):
 
     def vapour_pressure_one(self, temperature: float) -> float:
         if self._vapour_pressure is None:
-            curve, last = self._maxwell_line
-            if temperature <= last:
-                return math.exp(curve.at_one(temperature))
+            return self.equilibrium_pressure_one(temperature)
         return super().vapour_pressure_one(temperature)
+
+    def equilibrium_pressure_one(self, temperature: float) -> float:
+        """The pressure at which liquid and vapour have equal Gibbs energies."""
+        curve, last = self._maxwell_line
+        if temperature <= last:
+            return math.exp(curve.at_one(temperature))
+        share = min((temperature - last) / (self.critical.temperature - last), 1.0)
+        start = curve.at_one(last)
+        return math.exp(start + share * (math.log(self.critical.pressure) - start))
 
     @cached_property
     @np.errstate(all="ignore")

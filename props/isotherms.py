@@ -22,6 +22,8 @@ _SCAN_DENSITIES = 600
 _SCAN_TEMPERATURES = 60
 _STEP_TOLERANCE = 1e-8
 """The last step is still taken, and leaves an error of about its square."""
+_ROUNDING = 1e-12
+"""In relative pressure. On an isotherm so flat that rounding keeps the steps from shrinking, this ends the search."""
 
 
 class Isotherms:
@@ -162,7 +164,7 @@ class Isotherms:
         return (liquid_start, typical, liquid_end) if liquid else (self._densities[0], typical, vapour_end)
 
     def density_one(self, pressure: float, temperature: float, liquid: bool) -> float:
-        """`density` for one state; NaN also on an isotherm too flat for the search to converge."""
+        """`density` for one state."""
         _, _, gas_factors = self._for_one
         lowest, start, highest = self.limits_one(temperature, liquid)
         looped = temperature < self.critical.temperature
@@ -177,4 +179,4 @@ class Isotherms:
             beyond_spinodal = -math.inf if liquid else math.inf
             return beyond_spinodal if looped else computed - pressure, math.nan
 
-        return solve_one(residual, start, lowest, highest, _STEP_TOLERANCE)
+        return solve_one(residual, start, lowest, highest, _STEP_TOLERANCE, _ROUNDING * pressure)

@@ -288,8 +288,10 @@ class Model(Picklable, ABC):
     def saturation_temperature_one(self, pressure: float) -> float:
         log_table, temperature_table, slope_table = self.saturation_nodes
         target = math.log(pressure)
-        if not log_table[0] <= target <= log_table[-1]:
+        if target < log_table[0] or pressure > self.critical.pressure:
             return math.nan
+        if target >= log_table[-1]:  # a separate equation can end just below the critical pressure
+            return self.critical.temperature
         node = bisect_left(log_table, target)
         slope = slope_table[node]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .model import Model, Point, as_points
+from .solution import OWN_LOOP
 
 
 class One(NamedTuple):
@@ -30,9 +31,17 @@ def in_range(model: Model, point: Point, liquid: bool) -> bool:
         return not valid.cuts(as_points(point))[0]
 
 
+def stable_point(model: Model, pressure: float, temperature: float, liquid: bool) -> Point:
+    """The twin of `stable_state`."""
+    point = model.at_pressure_one(pressure, temperature, liquid)
+    if math.isnan(point[2]) and abs(temperature / model.critical.temperature - 1) < OWN_LOOP:
+        return model.at_pressure_one(pressure, temperature, not liquid)
+    return point
+
+
 def saturated_sides(model: Model, pressure: float, temperature: float) -> tuple[Point, Point]:
     """The liquid and the vapour at a saturation pressure and temperature."""
-    return model.at_pressure_one(pressure, temperature, True), model.at_pressure_one(pressure, temperature, False)
+    return stable_point(model, pressure, temperature, True), stable_point(model, pressure, temperature, False)
 
 
 def mix_one(model: Model, liquid: Point, vapour: Point, quality: float) -> One | None:

@@ -12,6 +12,8 @@ from .model import Model, Points
 
 ON_SATURATION = 1e-9
 """A pressure this close to the vapour pressure, relatively, counts as on the line."""
+OWN_LOOP = 0.01
+"""How far from the critical temperature, relatively, a potential's own loop can lie beside the saturation line."""
 
 
 class Status(IntEnum):
@@ -70,7 +72,7 @@ def stable_state(model: Model, pressure: Floats, temperature: Floats, liquid: Ma
     """
     points = model.at_pressure(pressure, temperature, liquid)
     missed = np.flatnonzero(np.isnan(points.density))
-    missed = missed[np.abs(temperature[missed] / model.critical.temperature - 1) < 0.01]
+    missed = missed[np.abs(temperature[missed] / model.critical.temperature - 1) < OWN_LOOP]
     if missed.size:
         other = model.at_pressure(pressure[missed], temperature[missed], ~liquid[missed])
         points.density[missed], points.region[missed] = other.density, other.region

@@ -9,7 +9,7 @@ from ..expression import Term, exp, log, polynomial, variable
 from ..formulation import Formulation
 from ..helmholtz import HelmholtzModel
 from ..kernel import float_kernel
-from ..model import CriticalPoint, Model, Range
+from ..model import CriticalPoint, Range
 from ..potentials import THERMODYNAMIC, Helmholtz
 
 c = Constants("keenan_1969")
@@ -60,9 +60,10 @@ class KeenanModel(HelmholtzModel):
         return pressure
 
     def vapour_pressure_one(self, temperature: float) -> float:
+        (pressure,) = _vapour_pressure_one(temperature)
         if temperature > self.critical.temperature - 1:
-            return Model.vapour_pressure_one(self, temperature)
-        return _vapour_pressure_one(temperature)[0]
+            return max(pressure, self.equilibrium_pressure_one(temperature))
+        return pressure
 
 
 KEENAN_1969 = Formulation(
