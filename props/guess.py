@@ -92,8 +92,9 @@ def _temperatures(model: Model, name: str) -> Table:
 @lru_cache(maxsize=64)
 @np.errstate(all="ignore")
 def dome(model: Model, name: str) -> tuple[Floats, Floats, Floats]:
-    """Temperatures, and the named property of the saturated liquid and vapour."""
-    temperature = np.linspace(model.lowest_saturation, model.critical.temperature, _TIE_LINES + 1)[:-1]
+    """Temperatures that crowd towards both ends, and the named property of the saturated liquid and vapour."""
+    share = np.sin(np.linspace(0, np.pi / 2, _TIE_LINES, endpoint=False)) ** 2
+    temperature = model.lowest_saturation + share * (model.critical.temperature - model.lowest_saturation)
     liquid, vapour = saturated_states(model, model.vapour_pressure(temperature), temperature)
     return temperature, read_property(model, name, liquid), read_property(model, name, vapour)
 

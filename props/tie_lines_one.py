@@ -16,12 +16,14 @@ _ON_THE_EDGE = 1e-10
 
 
 class Bracket(NamedTuple):
-    """Two temperatures between which a state must lie if it is wet, and whether it certainly is."""
+    """Two temperatures between which a state must lie if it is wet, and a first guess."""
 
     colder: float
     hotter: float
     start: float
     certain: bool
+    """Whether the tie lines have a root here that is the answer if it is wet. That is open at the top of the dome, and
+    beside the liquid, over which the edge of the dome can fold."""
 
 
 class TieLines:
@@ -29,6 +31,8 @@ class TieLines:
 
     def __init__(self, model: Model, held: str, value: float, rising: str, target: float) -> None:
         self.model, self.held, self.value, self.rising, self.target = model, held, value, rising, target
+        self._last: tuple[float, float] | None = None
+        """The temperature and the residual of the last trial."""
 
     def bracket(self) -> Bracket | None:
         """The twin of `wet_temperature_guess`. It is None if the state cannot be wet."""
@@ -37,26 +41,28 @@ class TieLines:
         temperatures, held_liquid, held_vapour = dome(self.model, self.held)
         _, liquid, vapour = dome(self.model, self.rising)
 
-        def quality(line: int) -> float:
-            return float((self.value - held_liquid[line]) / (held_vapour[line] - held_liquid[line]))
-
-        def miss(line: int) -> float:
-            x = quality(line) if line < temperatures.size else math.nan
-            return float(liquid[line] + x * (vapour[line] - liquid[line]) - self.target) if 0 <= x <= 1 else math.nan
+        def on_line(line: int) -> tuple[float, float]:
+            """The quality and the miss on one tie line, which is continued beyond the dome."""
+            if line == temperatures.size or held_vapour.item(line) == held_liquid.item(line):
+                return math.nan, math.nan
+            x = (self.value - held_liquid.item(line)) / (held_vapour.item(line) - held_liquid.item(line))
+            return x, liquid.item(line) + x * (vapour.item(line) - liquid.item(line)) - self.target
 
         below, step = 0, temperatures.size // 2
         while step:
-            below += step * (miss(below + step) < 0)
+            quality, miss = on_line(below + step)
+            below += step * (0 <= quality <= 1 and miss < 0)
             step //= 2
-        under, over = miss(below), miss(below + 1)
-        if not under <= 0:
+        (quality, under), (next_quality, over) = on_line(below), on_line(below + 1)
+        if not (0 <= quality <= 1 and under <= 0):
             return None
         colder = temperatures.item(below)
-        hotter = colder + temperatures.item(1) - temperatures.item(0)
-        if math.isnan(over):
-            return Bracket(colder, hotter, colder, False)
-        may_fold = self.held == "entropy" and quality(below + 1) < WIDEST_FOLD
-        return Bracket(colder, hotter, colder + (hotter - colder) * under / (under - over), not may_fold)
+        hotter = temperatures.item(below + 1) if below + 1 < temperatures.size else self.model.critical.temperature
+        if math.isnan(over) or (self.held == "entropy" and next_quality < WIDEST_FOLD):
+            return Bracket(colder, hotter, colder, certain=False)
+        if not over > under or over < 0:
+            return None
+        return Bracket(colder, hotter, colder + (hotter - colder) * under / (under - over), certain=True)
 
     def solve(self, bracket: Bracket) -> One | None:
         """Search the tie lines, continued beyond the dome, and keep a result that lies inside it."""
@@ -78,9 +84,20 @@ class TieLines:
         return 1 / side[2] if self.held == "specific_volume" else self.model.properties_one((self.held,), side)[0]
 
     def _residual(self, T: float) -> tuple[float, float]:
+        """After the first step the slope is the secant's, as a separate vapour-pressure equation spoils Clapeyron's."""
+        miss, slope = self._miss(T)
+        if math.isfinite(miss):
+            if self._last is not None and self._last[0] != T and self._last[1] != miss:
+                slope = (miss - self._last[1]) / (T - self._last[0])
+            self._last = T, miss
+        return miss, slope
+
+    def _miss(self, T: float) -> tuple[float, float]:
         p = self.model.vapour_pressure_one(T)
         sides = saturated_sides(self.model, p, T)
         v1, v2 = (1 / side[2] for side in sides)
+        if not v1 < v2:  # the dome has closed
+            return math.inf, math.nan
         if self.held == "entropy":
             (h1, s1), (h2, s2) = (self.model.properties_one(("enthalpy", "entropy"), side) for side in sides)
             x = (self.value - s1) / (s2 - s1)
