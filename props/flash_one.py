@@ -10,11 +10,12 @@ from bisect import bisect_left
 import numpy as np
 
 from .along_isobar import TOLERANCE
-from .anomaly import find_anomaly
+from .anomaly_one import may_share_its_density, may_share_its_entropy
+from .flash import METASTABLE_KELVIN
 from .guess import temperature_guess_one
-from .model import SLACK, Model, Point, Points
+from .model import SLACK, Model, Point
 from .newton_one import newton_one
-from .one import One, in_range, mix_one, saturated_sides
+from .one import One, in_range, mix_one, saturated_sides, stable_point
 from .roots import solve_one
 from .solution import ON_SATURATION
 from .tie_lines_one import TieLines
@@ -22,6 +23,8 @@ from .tie_lines_one import TieLines
 __all__ = ["One", "flash_one"]
 
 _CLEAR = 10 * ON_SATURATION
+_STEEP_ISOBARS = 0.01
+"""This close to the critical pressure, relatively, a search in the temperature alone needs too many steps."""
 
 
 def flash_one(model: Model, pair: tuple[str, ...], first: float, second: float, phase: str | None) -> One | None:
@@ -76,7 +79,19 @@ def _is_liquid(model: Model, pressure: float, temperature: float) -> bool | None
 
 def _from_pressure_temperature(model: Model, pressure: float, temperature: float, phase: str | None) -> One | None:
     liquid = _is_liquid(model, pressure, temperature)
-    if liquid is None or (phase is not None and liquid != (phase == "liquid")):
+    if phase is not None and temperature < model.critical.temperature and liquid != (phase == "liquid"):
+        return _on_branch(model, pressure, temperature, phase == "liquid")
+    if liquid is None:
+        return None
+    point = stable_point(model, pressure, temperature, liquid)
+    return One(point) if in_range(model, point, liquid) else None
+
+
+def _on_branch(model: Model, pressure: float, temperature: float, liquid: bool) -> One | None:
+    """A state on the saturation line, or a metastable one not too far beyond it."""
+    limit = temperature + (-METASTABLE_KELVIN if liquid else METASTABLE_KELVIN)
+    furthest = model.vapour_pressure_one(min(limit, model.critical.temperature))
+    if not (pressure > furthest if liquid else pressure < furthest):
         return None
     point = model.at_pressure_one(pressure, temperature, liquid)
     return One(point) if in_range(model, point, liquid) else None
@@ -86,12 +101,15 @@ def _saturated(model: Model, pressure: float, temperature: float, quality: float
     if not temperature < model.critical.temperature:
         return None
     if quality in (0, 1):
-        point = model.at_pressure_one(pressure, temperature, quality == 0)
+        point = stable_point(model, pressure, temperature, quality == 0)
         return One(point, quality) if in_range(model, point, quality == 0) else None
     return mix_one(model, *saturated_sides(model, pressure, temperature), quality)
 
 
 def _from_pressure_caloric(model: Model, name: str, pressure: float, target: float) -> One | None:
+    is_steep = abs(pressure / model.critical.pressure - 1) < _STEEP_ISOBARS
+    if is_steep and (one := _single_phase(model, {"pressure": pressure, name: target})):
+        return one
     valid = model.range
     lower = valid.min_temperature
     upper = float(valid.hottest(np.array(pressure))) if valid.ceilings else valid.max_temperature
@@ -102,13 +120,13 @@ def _from_pressure_caloric(model: Model, name: str, pressure: float, target: flo
         return _search_isobar(model, name, pressure, target, False, lower, upper)
     if math.isnan(boiling):
         return None
-    vapour = model.at_pressure_one(pressure, boiling, False)
+    vapour = stable_point(model, pressure, boiling, False)
     (dry,) = model.properties_one((name,), vapour)
     if target > dry:
         return _search_isobar(model, name, pressure, target, False, boiling, upper)
     if not model.has_liquid:
         return None
-    liquid = model.at_pressure_one(pressure, boiling, True)
+    liquid = stable_point(model, pressure, boiling, boiling < model.critical.temperature)
     (bubble,) = model.properties_one((name,), liquid)
     if target < bubble:
         return _search_isobar(model, name, pressure, target, True, lower, boiling)
@@ -123,7 +141,7 @@ def _search_isobar(
 
     def residual(temperature: float) -> tuple[float, float]:
         nonlocal trial
-        trial = model.at_pressure_one(pressure, temperature, condensable and temperature < critical)
+        trial = stable_point(model, pressure, temperature, condensable and temperature < critical)
         value, cp = model.properties_one(names, trial)
         return value - target, cp if name == "enthalpy" else cp / temperature
 
@@ -148,11 +166,11 @@ def _from_temperature_density(model: Model, temperature: float, density: float, 
         liquid = density > model.critical.density
         boiling = max(temperature, model.lowest_saturation)
         saturation = model.vapour_pressure_one(boiling)
-        edge = model.at_pressure_one(saturation, boiling, liquid)
+        edge = stable_point(model, saturation, boiling, liquid)
         if not (density >= edge[2] * (1 - SLACK) if liquid else density <= edge[2] * (1 + SLACK)):
             if temperature < boiling:
                 return None
-            other = model.at_pressure_one(saturation, boiling, not liquid)
+            other = stable_point(model, saturation, boiling, not liquid)
             return _lever(model, edge, other, density) if liquid else _lever(model, other, edge, density)
     point = model.at_density_one(temperature, density, liquid, guess)
     return One(point) if point[2] == density and in_range(model, point, liquid) else None
@@ -169,7 +187,7 @@ def _single_phase(model: Model, given: dict[str, float]) -> One | None:
     if one is None or not math.isnan(one.quality) or one.point[3] != region:
         return None
     (stiffness,) = model.properties_one(("dp_drho",), one.point)
-    if abs(one.point[1] - pressure) > _CLEAR * (pressure + stiffness * density):
+    if not stiffness > 0 or abs(one.point[1] - pressure) > _CLEAR * (pressure + stiffness * density):
         return None
     point = temperature, given.get("pressure", one.point[1]), density, region
     return One(point) if "pressure" not in given or in_range(model, point, False) else None
@@ -177,10 +195,11 @@ def _single_phase(model: Model, given: dict[str, float]) -> One | None:
 
 def _wet_or_single(lines: TieLines, given: dict[str, float]) -> One | None:
     bracket = lines.bracket()
-    if bracket is not None and bracket.certain:
-        return lines.solve(bracket)
-    single = _single_phase(lines.model, given)
-    return single if single is not None or bracket is None else lines.solve(bracket)
+    if bracket is None:
+        return _single_phase(lines.model, given)
+    if bracket.certain:
+        return lines.solve(bracket) or _single_phase(lines.model, given)
+    return _single_phase(lines.model, given) or lines.solve(bracket)
 
 
 def _from_pressure_density(model: Model, pressure: float, density: float) -> One | None:
@@ -188,27 +207,12 @@ def _from_pressure_density(model: Model, pressure: float, density: float) -> One
     boiling = model.saturation_temperature_one(pressure)
     if model.has_liquid and boiling < model.critical.temperature:
         liquid, vapour = saturated_sides(model, pressure, boiling)
-        if vapour[2] <= density <= liquid[2]:
+        if vapour[2] <= density <= liquid[2] and vapour[2] < liquid[2]:
             one = _lever(model, liquid, vapour, density)
     one = one or _single_phase(model, {"pressure": pressure, "density": density})
-    if one is None or _may_have_a_colder_twin(model, one.point):
+    if one is None or may_share_its_density(model, one.point):
         return None
     return one._replace(point=(one.point[0], pressure, density, one.point[3]))
-
-
-def _may_have_a_colder_twin(model: Model, point: Point) -> bool:
-    """Whether water on the other side of the density maximum may have the same pressure and density."""
-    temperature, pressure, density, _ = point
-    if density < model.critical.density or temperature > 0.9 * model.critical.temperature:
-        return False
-    anomaly = find_anomaly(model)
-    if anomaly is None or temperature > 2 * anomaly.warmest - anomaly.coldest:
-        return False
-    # The search for a twin starts at the melting line, or at the last of these temperatures before it.
-    colder = np.linspace(anomaly.coldest, anomaly.warmest, 20)
-    isobar = Points(colder, np.full(20, pressure), np.full(20, density), np.zeros(20, np.uint8))
-    start = float(colder[model.range.cuts(isobar)].max(initial=anomaly.coldest))
-    return not model.at_pressure_one(pressure, start, True)[2] > density * (1 + _CLEAR)
 
 
 def _from_temperature_entropy(model: Model, temperature: float, entropy: float) -> One | None:
@@ -218,14 +222,7 @@ def _from_temperature_entropy(model: Model, temperature: float, entropy: float) 
     if model.has_liquid and model.lowest_saturation <= temperature < model.critical.temperature:
         sides = saturated_sides(model, model.vapour_pressure_one(temperature), temperature)
         bubble, dry = (model.properties_one(("entropy",), side)[0] for side in sides)
-        one = mix_one(model, *sides, (entropy - bubble) / (dry - bubble))
+        if bubble < dry:
+            one = mix_one(model, *sides, (entropy - bubble) / (dry - bubble))
     one = one or _single_phase(model, {"temperature": temperature, "entropy": entropy})
-    if one is None:
-        return None
-    # Compression first raises the entropy of cold water, so the liquid and states near it can have twins.
-    is_near_liquid = one.quality <= 0.01 or (math.isnan(one.quality) and one.point[2] > model.critical.density)
-    if is_near_liquid and temperature < 0.9 * model.critical.temperature:
-        anomaly = find_anomaly(model)
-        if anomaly is not None and temperature < anomaly.warmest:
-            return None
-    return one
+    return None if one is None or may_share_its_entropy(model, one, entropy) else one

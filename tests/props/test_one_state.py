@@ -52,9 +52,9 @@ def compare(f, start, pair, names):
 @pytest.mark.parametrize("f", props.FORMULATIONS, ids=lambda f: f.id)
 def test_floats_agree_with_arrays(f):
     start = hard_states(f, 30 if f.equation_of_state is None else 9)
-    assert compare(f, start, PAIRS[0], f.attributes) > 0.8
+    assert compare(f, start, PAIRS[0], f.attributes) == 1
     for pair in PAIRS[1:] if f.equation_of_state is None else PAIRS[1:2]:
-        assert compare(f, start, pair, ["temperature", "density", "enthalpy", "entropy"]) > 0.5
+        assert compare(f, start, pair, ["temperature", "density", "enthalpy", "entropy"]) > 0.95
 
 
 @pytest.mark.parametrize("id", ["ifc-1967", "keenan-1969", "span-wagner-1996", "iapws-if97"])
@@ -62,7 +62,7 @@ def test_floats_agree_with_arrays(f):
 def test_floats_agree_with_arrays_inside_the_dome(id, pair):
     f = props.get(id)
     names = ["temperature", "pressure", "specific_volume", "enthalpy", "entropy", "quality", "cp"]
-    assert compare(f, wet_states(f, 30), pair, names) > 0.8
+    assert compare(f, wet_states(f, 30), pair, names) > 0.95
 
 
 @given(
@@ -119,6 +119,27 @@ def test_floats_leave_ambiguous_cold_water_to_the_arrays(id):
         )
         ambiguous = f.state(**inputs).status == "ambiguous"
         assert ambiguous.any() and not in_floats[ambiguous].any() and in_floats[cold.temperature > 283].all()
+
+
+@pytest.mark.parametrize("id", ["ifc-1967", "haar-1984", "iapws-1995", "iapws-if97"])
+def test_floats_solve_cold_water_that_has_one_state(id):
+    """The isotherms below 4 °C, from wet states with little vapour to the compressed liquid."""
+    f, temperature = props.get(id), np.repeat([273.2, 275.0, 277.0], 3)
+    wet = f.state(temperature=temperature, quality=np.tile([2e-4, 1e-3, 0.5], 3))
+    compressed = f.state(temperature=temperature, pressure=np.tile([60e6, 80e6, 99e6], 3))
+    for start in (wet, compressed):
+        assert compare(f, start, ("temperature", "entropy"), ["density", "quality"]) == 1
+
+
+@pytest.mark.parametrize("id", ["ifc-1967", "keenan-1969", "iapws-1995"])
+@pytest.mark.parametrize(("phase", "side"), [("liquid", 1), ("vapour", -1)])
+def test_floats_follow_a_branch_as_far_as_the_arrays(id, phase, side):
+    f = props.get(id)
+    temperature = f.saturation(pressure=1e6).temperature + side * np.array([0, 0.1, 4.9, 5.1])
+    together = f.state(pressure=1e6, temperature=temperature, phase=phase)
+    assert together.ok.tolist() == [True, True, True, False]
+    each = [flash_one(f.model, PAIRS[0], 1e6, T, phase) for T in temperature.tolist()]
+    assert [one.point[2] for one in each[:3]] == pytest.approx(together.density[:3], rel=1e-9) and each[3] is None
 
 
 def test_the_volume_may_stand_for_the_density():
