@@ -1,6 +1,6 @@
 """Turns expressions into a flat list of numpy calls that reuse a few cache-sized buffers.
 
-For one state numpy's overhead would be nearly all the cost, so the same steps can also be written out as plain Python.
+For a few states the overhead of numpy is nearly all the cost, so the same steps can also be written as plain Python.
 """
 
 import math
@@ -16,6 +16,9 @@ from .expression import Expression, horner
 
 TILE = 8192
 """Points evaluated at a time: enough to hide the cost of a call, few enough for the buffers to stay in cache."""
+
+FEW = 12
+"""Up to this many points, a loop over them in floats is faster than numpy."""
 
 Step = tuple[np.ufunc, tuple[int, ...]]
 """A ufunc, and the slots of its operands followed by that of its result."""
@@ -138,7 +141,7 @@ def float_kernel(inputs: Sequence[Expression], outputs: Sequence[Expression]) ->
     results = [program.lower(output) for output in outputs]
     uses = Counter([*results, *(slot for _, slots in program.steps for slot in slots[:-1])])
     text = {slot: f"x{slot}" for slot in range(len(inputs))}
-    lines = [f"def kernel({', '.join(text.values())}):"]
+    lines = [f"def kernel({', '.join(text.values())}, exp=exp, log=log):"]
     text |= {slot: f"({number!r})" for slot, number in program.constants.items()}
     nesting: Counter[int] = Counter()
     for function, (*operands, slot) in program.steps:
@@ -155,3 +158,17 @@ def float_kernel(inputs: Sequence[Expression], outputs: Sequence[Expression]) ->
     exec("\n".join(lines), namespace)  # nothing but our own operators and numbers
     kernel: FloatKernel = namespace["kernel"]
     return kernel
+
+
+def point_by_point(kernel: FloatKernel, first: Floats, second: Floats) -> list[Floats]:
+    """Evaluate short arrays in floats, with numpy's own exp and log, so that every bit is as a `Kernel` gives it."""
+    rows = [kernel(x, y, _exp, _log) for x, y in zip(first.tolist(), second.tolist(), strict=True)]
+    return [np.array(column) for column in zip(*rows, strict=True)]
+
+
+def _exp(x: float) -> float:
+    return float(np.exp(x))
+
+
+def _log(x: float) -> float:
+    return float(np.log(x))

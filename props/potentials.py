@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
+
+import numpy as np
 
 from rahmentafel.schemas.arrays import Floats
 
 from .expression import Expression, Term, variable
-from .kernel import FloatKernel, Kernel, float_kernel
+from .kernel import FEW, FloatKernel, Kernel, float_kernel, point_by_point
 from .pickling import Picklable
 
 _T, _P, _RHO = variable("temperature"), variable("pressure"), variable("density")
@@ -83,17 +86,25 @@ class Potential(Picklable, ABC):
     def evaluate(self, names: Sequence[str], temperature: Floats, second: Floats) -> list[Floats]:
         """Compute the named properties, and nothing else."""
         key = tuple(names)
+        if not temperature.size:
+            return [np.empty(0) for _ in key]
+        if temperature.size <= FEW:
+            with suppress(ArithmeticError, ValueError):  # where numpy gives NaN or inf
+                return point_by_point(self._float_kernel(key), temperature, second)
         if key not in self._kernels:
             self._kernels[key] = Kernel((_T, variable(self.argument)), [self._expressions[name] for name in key])
         return self._kernels[key](temperature, second)
 
     def evaluate_one(self, names: tuple[str, ...], temperature: float, second: float) -> tuple[float, ...]:
         """`evaluate` for one state."""
+        return self._float_kernel(names)(temperature, second)
+
+    def _float_kernel(self, names: tuple[str, ...]) -> FloatKernel:
         kernel = self._float_kernels.get(names)
         if kernel is None:
             outputs = [self._expressions[name] for name in names]
             kernel = self._float_kernels[names] = float_kernel((_T, variable(self.argument)), outputs)
-        return kernel(temperature, second)
+        return kernel
 
 
 class Gibbs(Potential):

@@ -11,7 +11,7 @@ from sampling import RETURN_PAIRS, hard_states, wet_states
 from rahmentafel import props
 from rahmentafel.props.expression import exp, log, polynomial, variable
 from rahmentafel.props.flash_one import flash_one
-from rahmentafel.props.kernel import Kernel, float_kernel
+from rahmentafel.props.kernel import FEW, Kernel, float_kernel
 from rahmentafel.props.state_one import OneState
 
 pytestmark = pytest.mark.slow
@@ -163,3 +163,13 @@ def test_the_kernel_in_floats_against_that_in_arrays(coefficients, exponent):
     outputs = [f, f.derivative(x), y.derivative(y), x]
     expected = np.ravel(Kernel([x, y], outputs)(np.array([0.9]), np.array([1.7])))
     assert float_kernel([x, y], outputs)(0.9, 1.7) == pytest.approx(expected, rel=1e-12, abs=1e-12)
+
+
+@pytest.mark.parametrize("f", [f for f in EQUATIONS if f.year < 1990], ids=lambda f: f.id)
+def test_no_bit_of_a_result_depends_on_the_length_of_the_array(f):
+    together = hard_states(f, 10 * FEW)
+    for first in range(0, 10 * FEW, FEW):
+        few = slice(first, first + FEW)
+        part = f.state(pressure=together.pressure[few], temperature=together.temperature[few])
+        for name in ("density", "entropy", "speed_of_sound"):
+            np.testing.assert_array_equal(getattr(part, name), getattr(together, name)[few])
