@@ -1,5 +1,8 @@
+import gc
 import io
 import json
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -171,3 +174,13 @@ def test_eval_and_compare_agree_on_the_same_scale(cli, scale):
     old, new = pd.read_csv(io.StringIO(evaluated.out))["enthalpy"]
     assert old - new == pytest.approx(worst["deviation"])
     assert evaluated.err.splitlines()[0] in compared.out + compared.err
+
+
+def test_only_a_process_of_our_own_has_its_garbage_collection_changed(cli):
+    before = gc.get_threshold()
+    assert cli("--version").status == 0 and gc.get_threshold() == before
+    script = (
+        "import atexit, gc; from rahmentafel.cli import main; atexit.register(lambda: print(gc.get_freeze_count()))"
+    )
+    ended = subprocess.run([sys.executable, "-c", f"{script}; main()", "--version"], capture_output=True, text=True)
+    assert int(ended.stdout.split()[-1]) > 10_000

@@ -1,9 +1,13 @@
 """The command line. Commands import what they need when they run, so that the others start quickly."""
 
+import atexit
+import gc
 import io
 import os
 import pkgutil
 import sys
+from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -17,6 +21,8 @@ from rahmentafel.schemas.settings import settings_spelt_by
 from .flags import as_flag
 from .listing import GroupedCommands
 from .output import say
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     cls=GroupedCommands,
@@ -45,14 +51,28 @@ def _options(
     pass
 
 
+@cache
+def _command() -> Callable[..., object]:
+    """Calling ``app`` itself would build all commands from their signatures each time."""
+    return typer.main.get_command(app)
+
+
+def _spend_less_on_garbage() -> None:
+    """Most objects of a run are those of imported modules. Searching them for cycles takes a quarter of the start."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and turn the errors that are meant for users into a message and an exit status."""
+    if arguments is None:  # the process is ours
+        _spend_less_on_garbage()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower().replace("-", "") != "utf8":
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     try:
         with settings_spelt_by(as_flag), protecting_inputs():
-            app(args=arguments, prog_name="rahmentafel")
+            _command()(args=arguments, prog_name="rahmentafel")
     except BrokenPipeError:  # as in: rahmentafel list | head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except MemoryError:
