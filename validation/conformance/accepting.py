@@ -22,10 +22,10 @@ def require_same_states(known: KnownDeviations, numbering: Numbering) -> None:
     if known.numbering is None or known.numbering == numbering:
         return
     formulation, states, seed, _ = known.numbering
-    if known.numbering[:3] != numbering[:3] and (known.deviations or formulation != numbering.formulation):
+    if known.numbering[:3] != numbering[:3] and (known.names_states or formulation != numbering.formulation):
         options = f"{Setting('to', formulation)} {Setting('states', states)} {Setting('seed', seed)}"
         raise InputError(f"The known deviations were recorded with {options}. Give the same, or record them again.")
-    if known.deviations:
+    if known.names_states:
         raise InputError(
             f"The known deviations were recorded for the questions of another release. Write them again with "
             f"{Setting('write_known')}, which keeps the reasons."

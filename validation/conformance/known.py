@@ -113,6 +113,11 @@ class KnownDeviations:
     answered: Mapping[Signature, frozenset[int]] = field(default_factory=dict)
     """The states at which a function gave a value, though none is demanded there. It must go on giving one."""
 
+    @property
+    def names_states(self) -> bool:
+        """Whether it holds numbers of states, which mean other states in another `Numbering`."""
+        return bool(self.deviations) or any(self.answered.values())
+
     def of(self, signature: Signature) -> list[KnownDeviation]:
         """The entries of one function."""
         return [entry for entry in self.deviations if entry.signature == signature]

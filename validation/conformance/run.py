@@ -264,7 +264,7 @@ def conform(
     formulation = None if to is None else formulation_named(to)
     earlier, chosen_regions = _read_known(known, write_known), _names(regions)
     # A later release goes on calling a model at the states that its known deviations were recorded for.
-    is_bound = earlier.numbering and earlier.deviations and write_known is None
+    is_bound = earlier.numbering and earlier.names_states and write_known is None
     version = earlier.numbering.states_version if earlier.numbering and is_bound else STATES_VERSION
 
     subject: Subject

@@ -172,6 +172,8 @@ def test_an_optional_value_that_was_once_given_is_demanded(tmp_path):
 
     known = tmp_path / "known.toml"
     assert conform(solver(np.inf), write_known=known).passed and conform(solver(np.inf), known=known).passed
+    with pytest.raises(InputError, match="seed=0"):
+        conform(solver(1100), known=known, seed=1)
     lost = conform(solver(1100), known=known)
     assert not lost.passed and {(x.region, x.is_fault) for x in lost.findings} == {("region 5", False)}
     assert conform(solver(1100), write_known=known).passed and conform(solver(1100), known=known).passed
