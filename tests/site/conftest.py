@@ -2,9 +2,11 @@
 
 import functools
 import http.server
+import json
 import os
 import shutil
 import threading
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -16,6 +18,7 @@ from rahmentafel.cli import main
 from rahmentafel.site import builder, libraries, parallel_pages
 
 HOSTILE = '<img src=x onerror="window.hacked=1"></script>[a](b)'
+SEARCHING = "searching"
 MODEL = f"""
 class Gas:
     id = {HOSTILE!r}
@@ -70,12 +73,26 @@ def site(tmp_path_factory):
     return root / "sub" / "folder"
 
 
+class Handler(http.server.SimpleHTTPRequestHandler):
+    """Every page builds its search from the index, which takes a second. Unless a test asks for it, it is empty."""
+
+    def log_message(self, *_):
+        pass
+
+    def do_GET(self):
+        if not self.path.endswith("/search_index.json"):
+            return super().do_GET()
+        index = Path(self.translate_path(self.path)).read_bytes()
+        if SEARCHING not in self.headers.get("Cookie", ""):
+            index = json.dumps(json.loads(index) | {"docs": []}).encode()
+        self.send_response(200)
+        self.send_header("Cache-Control", "no-store")
+        self.end_headers()
+        self.wfile.write(index)
+
+
 @pytest.fixture(scope="session")
 def address(site):
-    class Handler(http.server.SimpleHTTPRequestHandler):
-        def log_message(self, *_):
-            pass
-
     with http.server.ThreadingHTTPServer(
         ("127.0.0.1", 0), functools.partial(Handler, directory=site.parents[1])
     ) as server:
@@ -86,11 +103,13 @@ def address(site):
 
 @pytest.fixture(scope="session")
 def browser():
+    """One profile for all tests, so that the scripts are compiled once. It can reach no host but ours."""
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"]).new_context()
 
 
 @pytest.fixture
@@ -109,14 +128,18 @@ def visit(browser, address, drawn):
     """Opens a page once its charts are drawn. Any script error or outside request fails the test."""
     faults, pages = [], []
 
-    def block(route):
-        faults.append(f"outside request: {route.request.url}")
-        route.abort()
+    def note_if_outside(request):
+        if not request.url.startswith((address, "blob:", "data:")):
+            faults.append(f"outside request: {request.url}")
 
-    def open_page(path, width=1300, scheme="light"):
-        page = browser.new_page(viewport={"width": width, "height": 900}, color_scheme=scheme)
+    def open_page(path, width=1300, scheme="light", search=False):
+        page = browser.new_page()
         pages.append(page)
-        page.route(lambda url: not url.startswith(address), block)
+        page.set_viewport_size({"width": width, "height": 900})
+        page.emulate_media(color_scheme=scheme)
+        if search:
+            browser.add_cookies([{"name": SEARCHING, "value": "yes", "url": address}])
+        page.on("request", note_if_outside)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
         assert page.goto(address + path).ok
@@ -124,5 +147,7 @@ def visit(browser, address, drawn):
 
     yield open_page
     for page in pages:
+        page.evaluate("localStorage.clear()")  # it holds the colour scheme
         page.close()
+    browser.clear_cookies()
     assert faults == []

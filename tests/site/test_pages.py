@@ -76,6 +76,7 @@ def test_a_cell_of_the_trust_table_leads_to_its_place(visit, drawn):
     largest, place = re.search(r"largest found (\S+), n = \d+\s*at (.*)", cell.inner_text()).groups()
     assert float(largest) > 16
     cell.click()
+    page.wait_for_url("**/keenan-1969.html*")
     expect(page.locator("tr:has(:target)")).to_contain_text(place)
     expect(drawn(page).locator("#map-density select").last).to_have_value("near the critical point")
     expect(page.locator("#map-density canvas").first).to_be_in_viewport()

@@ -1,6 +1,7 @@
 import json
 import re
 from html.parser import HTMLParser
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -36,10 +37,15 @@ CHARTS = {
 }
 """One page of each kind, and the number of its charts."""
 WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]
-COLOURS_OF_A_CANVAS = """canvas => {
+
+
+CONTENTS_OF_CHARTS = """() => [...document.querySelectorAll(".chart")].map(chart => {
+    const canvas = chart.querySelector("canvas");
+    const count = selector => chart.querySelectorAll(selector).length;
+    if (!canvas) return { marks: count(".role-mark path"), titles: count(".role-axis-title") };
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-    return new Set(new Uint32Array(data.buffer)).size;
-}"""
+    return { colours: new Set(new Uint32Array(data.buffer)).size };
+})"""
 
 
 class Links(HTMLParser):
@@ -75,13 +81,15 @@ def test_the_matrix_links_every_scored_pair(site):
     assert "Not scored: needs the solid phase" in home
 
 
+def violations(page):
+    page.evaluate(Axe().axe_script)
+    return page.evaluate(Path(__file__).with_name("accessibility.js").read_text("utf-8"), WCAG)
+
+
 def check_charts(page):
-    charts = page.locator(".chart").all()
+    charts = page.evaluate(CONTENTS_OF_CHARTS)
     for chart in charts:
-        if chart.locator("canvas").count():
-            assert chart.locator("canvas").evaluate(COLOURS_OF_A_CANVAS) > 50
-        else:
-            assert chart.locator(".role-mark path").count() > 1 and chart.locator(".role-axis-title").count() == 2
+        assert chart["colours"] > 50 if "colours" in chart else chart["marks"] > 1 and chart["titles"] == 2
     return len(charts)
 
 
@@ -91,8 +99,15 @@ def test_pages_draw_and_fit_and_are_accessible(visit, path, width, scheme):
     page = visit(path, width, scheme)
     assert check_charts(page) == CHARTS[path]
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    violations = Axe().run(page, options={"runOnly": WCAG, "resultTypes": ["violations"]}).response["violations"]
-    assert [(found["id"], found["nodes"][0]["html"][:200], len(found["nodes"])) for found in violations] == []
+    assert violations(page) == []
+
+
+@pytest.mark.parametrize("style", ["color: #ddd", "background: #333", "opacity: 0.2"])
+def test_one_pale_cell_at_the_end_of_a_long_table_is_a_violation(visit, style):
+    page = visit("datasets/index.html")
+    cell = page.locator("tbody td", has_not=page.locator("*"), has_text=re.compile(r"\w\w")).last
+    cell.evaluate("(cell, style) => cell.setAttribute('style', style)", style)
+    assert [(rule, count) for rule, _, count in violations(page)] == [("color-contrast", 1)]
 
 
 def test_the_other_pages_draw_without_a_script_error(site, visit, drawn):
@@ -151,7 +166,7 @@ def test_charts_follow_the_colour_scheme(visit):
 def test_users_text_stays_text(site, visit):
     assert not [path.name for path in site.rglob("*.html") if "<img src=x" in path.read_text("utf-8")]
     (pair,) = site.glob("pairs/img-*--img-*.html")
-    page = visit(f"pairs/{pair.name}")
+    page = visit(f"pairs/{pair.name}", search=True)
     page.locator(".role-mark.mark-symbol path").first.dispatch_event("pointermove")
     expect(page.locator("#vg-tooltip-element")).to_contain_text("<img src=x")
     expect(page.locator("h1")).to_contain_text("</script>[a](b)")
