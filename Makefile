@@ -15,6 +15,10 @@ data: .venv/download.ready  ## Fetch published data into published/. SOURCES=the
 
 libraries: .venv/libraries.ready  ## Install other people's steam libraries, so that the site has a row for each
 
+# There is a process of tests for each core already, and all that they start should share their compiled modules.
+test quick: export OMP_NUM_THREADS = 1
+test quick bench: export PYTHONDONTWRITEBYTECODE =
+
 test: .venv/test.ready links
 	$(BIN)/pytest --numprocesses auto --dist loadgroup
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from hypothesis import settings
 from rahmentafel import validation
 from rahmentafel.cli import main
 
+gc.set_threshold(50_000)
 os.environ["RAHMENTAFEL_OFFLINE"] = "1"  # no test may download from the real addresses
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -48,3 +50,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "site" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("site"))
+
+
+def pytest_collection_finish():
+    """Keeps the garbage collector from searching all modules and tests again and again."""
+    gc.freeze()
