@@ -1,13 +1,12 @@
 """A reference equation in CoolProp's HEOS back end, with the reference state that its standard states.
 
-CoolProp's reference state is global to the process, and any code can move it. So we never rely on it: each evaluation
-measures where the stated one lies, and the user's setting is left alone.
+CoolProp's reference state is global to the process, and any code can move it. So we never rely on it: we measure where
+the stated one lies in a CoolProp object of our own, and the user's setting is left alone.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,8 @@ from .solution import ON_SATURATION
 
 _ROUNDING = 1e-6
 """An offset below this, in J/kg or J/(kg K), is only the rounding of CoolProp's own constants."""
+_SLOPES = {KEYS["dp_drho"]: ("P", "Dmass", "T"), KEYS["dp_dT"]: ("P", "T", "Dmass")}
+_FAILURES = (ValueError, IndexError, RuntimeError)
 
 
 class Zero(NamedTuple):
@@ -62,39 +63,47 @@ class ReferenceModel(CoolPropModel):
         )
         self.fluid, self.zero = fluid, zero
 
-    @cached_property
-    def _anchor(self) -> tuple[Points, dict[str, float]]:
-        """The state that defines the reference, and its enthalpy, internal energy and entropy."""
-        zero = self.zero
-        temperature = np.array([zero.temperature])
-        pressure, density = self._call(["P", "Dmass"], "T", temperature, "Q", 0.0)
-        flow_work = pressure[0] / density[0]
-        enthalpy = zero.energy if zero.energy_name == "enthalpy" else zero.energy + flow_work
-        stated = {"enthalpy": enthalpy, "internal_energy": enthalpy - flow_work, "entropy": zero.entropy}
-        return Points(temperature, pressure, density, np.zeros(1, np.uint8)), stated
-
-    def _native(self, names: Sequence[str], points: Points) -> list[Floats]:
-        anchor, stated = self._anchor
-        if not points.density.size or stated.keys().isdisjoint(names):
-            return super()._native(names, points)
-        with_anchor = Points.empty(points.density.size + 1)
-        with_anchor.put(slice(-1), points)
-        with_anchor.put(slice(-1, None), anchor)
-        return [
-            values[:-1] - (_offset(values[-1], stated[name]) if name in stated else 0.0)
-            for name, values in zip(names, super()._native(names, with_anchor), strict=True)
-        ]
-
     def _own(self) -> tuple[Any, dict[str, float]]:
         """This thread's CoolProp object and its offsets. It keeps the reference state that it was made with."""
-        local, coolprop = self._of_thread, library()
+        local, coolprop, zero = self._of_thread, library(), self.zero
         if not hasattr(local, "offsets"):
-            anchor, stated = self._anchor
-            local.state = coolprop.AbstractState("HEOS", FLUID_NAMES[self.fluid])
-            local.state.specify_phase(coolprop.iphase_gas)
-            local.state.update(coolprop.DmassT_INPUTS, anchor.density[0], anchor.temperature[0])
-            local.offsets = {name: float(_offset(_output(local.state, name), stated[name])) for name in stated}
+            state = local.state = coolprop.AbstractState("HEOS", FLUID_NAMES[self.fluid])
+            state.update(coolprop.QT_INPUTS, 0.0, zero.temperature)
+            flow_work, density = state.p() / state.rhomass(), state.rhomass()
+            enthalpy = zero.energy if zero.energy_name == "enthalpy" else zero.energy + flow_work
+            stated = {"enthalpy": enthalpy, "internal_energy": enthalpy - flow_work, "entropy": zero.entropy}
+            state.specify_phase(coolprop.iphase_gas)
+            state.update(coolprop.DmassT_INPUTS, density, zero.temperature)
+            local.offsets = {name: _offset(_output(state, KEYS[name]), stated[name]) for name in stated}
         return local.state, local.offsets
+
+    def _call(self, keys: Sequence[str], first: str, x: Floats, second: str, y: Floats | float) -> list[Floats]:
+        """``first`` is the temperature, perhaps with a phase, as in ``T|gas``.
+
+        A loop over our own object is as fast as `PropsSI`, which first spends the time of 30 points on a new one.
+        """
+        coolprop, (state, _) = library(), self._own()
+        phase = getattr(coolprop, f"iphase_{first.partition('|')[2] or 'not_imposed'}")
+        pair = getattr(coolprop, f"{second}T_INPUTS")
+        result = np.full((len(keys), x.size), np.nan)
+        other = np.broadcast_to(y, x.shape)
+        for at in np.flatnonzero(np.isfinite(x + other)).tolist():
+            state.specify_phase(phase)
+            try:
+                state.update(pair, other.item(at), x.item(at))
+            except _FAILURES:
+                continue
+            for row, key in enumerate(keys):
+                try:  # noqa: SIM105 (suppress would cost as much as the call)
+                    result[row, at] = _output(state, key)
+                except _FAILURES:
+                    pass
+        return list(np.where(np.isfinite(result), result, np.nan))
+
+    def _native(self, names: Sequence[str], points: Points) -> list[Floats]:
+        _, offsets = self._own()
+        values = super()._native(names, points)
+        return [value - offsets.get(name, 0.0) for name, value in zip(names, values, strict=True)]
 
     def _saturated(self, temperature: float, liquid: bool) -> Any:
         state, _ = self._own()
@@ -140,14 +149,11 @@ class ReferenceModel(CoolPropModel):
         if all(name in KEYS for name in names):
             with suppress(ValueError):
                 state, offsets = self._at(temperature, density)
-                return [_output(state, name) - offsets.get(name, 0.0) for name in names]
+                return [_output(state, KEYS[name]) - offsets.get(name, 0.0) for name in names]
         return super().properties_one(names, point)
 
 
-def _output(state: Any, name: str) -> float:
-    coolprop = library()
-    if name == "dp_drho":
-        return float(state.first_partial_deriv(coolprop.iP, coolprop.iDmass, coolprop.iT))
-    if name == "dp_dT":
-        return float(state.first_partial_deriv(coolprop.iP, coolprop.iT, coolprop.iDmass))
-    return float(state.keyed_output(parameter(KEYS[name])))
+def _output(state: Any, key: str) -> float:
+    if key in _SLOPES:
+        return float(state.first_partial_deriv(*map(parameter, _SLOPES[key])))
+    return float(state.keyed_output(parameter(key)))

@@ -77,7 +77,7 @@ class CoolPropModel(Model):
 
     @cached_property
     def _of_thread(self) -> threading.local:
-        """Holds each thread's CoolProp object for single states, since `PropsSI` builds a new one for each call."""
+        """Holds each thread's CoolProp object, since `PropsSI` builds a new one for each call."""
         return threading.local()
 
     def _call(self, keys: Sequence[str], first: str, x: Floats, second: str, y: Floats | float) -> list[Floats]:
