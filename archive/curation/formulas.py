@@ -8,6 +8,7 @@ over the row's group and over its window. Formulas come from the project's own d
 import ast
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from .dataset import Cell, Dataset, Row, Spec
 def _fit(x: Any, y: Any, at: Any, degree: int) -> Any:
     """The least-squares polynomial through the points, at one place. The first axis runs over the points."""
     offsets = x - at
+    if offsets.ndim > 1 and (offsets == offsets[:, :1]).all():  # the trials differ in y alone
+        offsets = offsets[:, :1]
     offsets = offsets / np.abs(offsets).max(axis=0)
     powers = np.nan_to_num(offsets.T[..., None] ** np.arange(degree + 1))
     weights = np.linalg.pinv(powers)[..., 0, :]
@@ -59,7 +62,10 @@ class Formula:
 
         def value(entry: Any) -> Any:
             if isinstance(entry, list):
-                return np.array([value(item) + np.zeros(trials) for item in entry])
+                values = np.empty((len(entry), *trials))
+                for place, item in enumerate(entry):
+                    values[place] = value(item)
+                return values
             return changed.get(entry, entry.value) if isinstance(entry, Cell) else entry
 
         return eval(self._code, {"__builtins__": _FUNCTIONS}, {name: value(bindings[name]) for name in self.names})
@@ -109,11 +115,13 @@ def _around(
         entries = [_reach(column, member, group, datasets) for column in columns]
         return all(entry.usable if isinstance(entry, Cell) else entry is not None for entry in entries)
 
-    members = [member for member in group if member is row or is_sound(member)]
+    place, wanted = group.index(row), window or len(group)
+    before = list(islice(filter(is_sound, reversed(group[:place])), wanted))[::-1]
+    members = [*before, row, *islice(filter(is_sound, group[place + 1 :]), wanted)]
     size = window or len(members)
     if len(members) < max(size, _FEWEST_AROUND):
         return None
-    start = min(max(members.index(row) - size // 2, 0), len(members) - size)
+    start = min(max(len(before) - size // 2, 0), len(members) - size)
     return members[start : start + size]
 
 
