@@ -22,7 +22,11 @@ TEXT = _text_dtype()
 def with_text(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its columns of Python strings as `TEXT`, as pandas 3 would have inferred them."""
     objects = [name for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)]
-    return frame.astype({name: TEXT for name in objects if pd.api.types.infer_dtype(frame[name]) == "string"})
+    typed = frame.assign()  # a copy, which pandas 3 does not make in full
+    for name in objects:
+        if pd.api.types.infer_dtype(frame[name]) == "string":
+            typed[name] = frame[name].astype(TEXT)
+    return typed
 
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

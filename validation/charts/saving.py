@@ -1,6 +1,7 @@
 """Writes a chart to a file, with no browser and no network."""
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ def script_json(content: object) -> str:
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
+@cache
 def vega_bundle() -> str:
     """The JavaScript that draws charts in a browser."""
     return vl_convert.javascript_bundle()  # type: ignore[call-arg]

@@ -84,8 +84,11 @@ def _completed_column(given: pd.DataFrame, name: str, kind: str, default: Any) -
     dtype: Any = TEXT if kind == "str" else kind
     if name not in given:
         return constant_text(default, len(given)) if kind == "str" else pd.Series(default, given.index, dtype)
+    values = given[name]
+    if values.dtype == dtype and (default is None or not values.hasnans):
+        return values
     try:
-        values = given[name].astype("float64" if kind == "int64" else dtype)
+        values = values.astype("float64" if kind == "int64" else dtype)
         return (values.fillna(default) if default is not None and values.hasnans else values).astype(dtype)
     except (TypeError, ValueError) as error:
         raise InputError(f"The column {name} of the observations must hold numbers: {error}") from error
@@ -107,17 +110,20 @@ def complete(observations: pd.DataFrame) -> pd.DataFrame:
     kinds = OBSERVATION_COLUMNS | optional
     columns = {name: _completed_column(given, name, kind, defaults.get(name)) for name, kind in kinds.items()}
     frame = pd.DataFrame(columns, index=given.index)
-    if not frame["fluid"].isin(FLUIDS).all():
+    if not FLUIDS.keys() >= set(frame["fluid"].unique().tolist()):
         frame["fluid"] = frame["fluid"].map({name: find_fluid(name) for name in frame["fluid"].unique()}).astype(TEXT)
-    frame["origin"] = frame["origin"].fillna(frame["dataset"])
+    if frame["origin"].hasnans:
+        frame["origin"] = frame["origin"].fillna(frame["dataset"])
     for name, choices in ((name, choices) for name, choices in _CHOICES.items() if name in given):
-        for value in frame[name].unique() if name in _REQUIRED else frame[name].dropna().unique():
-            require_known(name, value, choices)
-    usable = frame["status"].isin(USABLE_STATUSES)
+        for value in frame[name].unique().tolist():
+            if name in _REQUIRED or isinstance(value, str):
+                require_known(name, value, choices)
+    usable = frame["status"].isin(USABLE_STATUSES).to_numpy()
     for name in ("value", "temperature"):
-        if (bad := usable & ~np.isfinite(frame[name])).any():
-            raise InputError(f"Row {bad.idxmax()} of the observations has no finite {name}.")
+        if (bad := usable & ~np.isfinite(column(frame, name))).any():
+            raise InputError(f"Row {bad.argmax()} of the observations has no finite {name}.")
     quality = column(frame, "quality")
     if (outside := (quality < 0) | (quality > 1)).any():
         raise InputError(f"Row {outside.argmax()} of the observations has a quality outside 0 to 1.")
-    return pd.concat([frame, given[own_columns(given)]], axis=1)
+    own = own_columns(given)
+    return pd.concat([frame, given[own]], axis=1) if own else frame

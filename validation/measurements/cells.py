@@ -74,7 +74,7 @@ def _typed(column: Column) -> "pd.Series[str]":
 def _ungrouped(text: "pd.Series[str]") -> "pd.Series[str]":
     """The cells without the spaces between groups of decimals."""
     grouped = text.str.fullmatch(GROUPED_DECIMALS)
-    return text.mask(grouped, text[grouped].str.replace(_SPACES, "", regex=True))
+    return text.mask(grouped, text[grouped].str.replace(_SPACES, "", regex=True)) if grouped.any() else text
 
 
 def _without_annotations(text: "pd.Series[str]") -> "pd.Series[str]":
@@ -101,6 +101,8 @@ def _doubtful_points(columns: Sequence[Column], lines: Indices) -> Iterator[Open
     """Beside a bare 100, a cell such as 5.000 has its thousands grouped, unless another shows a decimal point."""
     for column in columns:
         head = column.text.iloc[:_CELLS_JUDGED]
+        if not any(cell.endswith("00") and "." in cell for cell in head.tolist()):
+            continue
         grouped = np.flatnonzero(_could_be_thousands(head, ".") & head.str.endswith("00"))
         is_doubtful = grouped.size and head.str.fullmatch("[1-9][0-9]{2}").any()
         if is_doubtful and not any(_proves_decimal(_without_annotations(other.text), ".").any() for other in columns):
@@ -187,10 +189,11 @@ def _parse(column: Column, mark: str) -> Cells:
     blank = np.array(column.text == "", dtype=bool)
     numbers = column.stored_numbers.copy()
     typed = ~np.isfinite(numbers) & ~blank
-    numbers[typed] = _plain_numbers(column.text[typed], mark)
+    numbers[typed] = _plain_numbers(column.text if typed.all() else column.text[typed], mark)
     cells = Cells(numbers, blank, np.full(size, np.nan), np.zeros(size, bool), np.zeros(size, bool))
     words = np.isnan(numbers) & ~blank
-    cells.empty[words] = column.text[words].str.lower().isin(EMPTY).to_numpy()
+    if words.any():
+        cells.empty[words] = column.text[words].str.lower().isin(EMPTY).to_numpy()
     if (odd := words & ~cells.empty).any():
         with np.errstate(all="ignore"):
             for whole, part in zip(cells, _annotated_numbers(column.text[odd], mark), strict=True):

@@ -73,6 +73,8 @@ def _rows_of_words(grid: Grid) -> Indices:
     for column in grid.columns:
         text = column.text if rows.size == grid.lines.size else column.text.iloc[rows]
         no_number = ~text.str.match(_NUMERIC_START).to_numpy(dtype=bool)
+        if not no_number.any():
+            return rows[:0]
         rows, filled = rows[no_number], filled[no_number] | (text[no_number] != "").to_numpy()
     return rows[filled][:_MOST_ROWS_OF_WORDS]
 
