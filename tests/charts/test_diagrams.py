@@ -1,10 +1,14 @@
+import xml.etree.ElementTree as ET
+
 import numpy as np
 import pandas as pd
 import pytest
+import vl_convert
 from iapws import IAPWS97
 
 from rahmentafel import props, validation
 from rahmentafel.schemas import InputError
+from rahmentafel.validation.charts import saving
 
 pytestmark = pytest.mark.slow
 
@@ -73,3 +77,15 @@ def test_what_cannot_be_drawn_is_refused():
     other_zero = props.get("meyer-pittroff-1973").state(pressure=1e6, temperature=300)
     with pytest.raises(InputError, match="another reference state"):
         validation.plot_diagram("span-wagner-1996", states=other_zero)
+
+
+def test_for_a_png_the_same_lines_are_clipped_with_few_clips():
+    def lines_and_clips(vega):
+        svg = ET.fromstring(vl_convert.vega_to_svg(vega))
+        clips = [group for group in svg.iter() if "clip-path" in group.attrib]
+        lines = [path for group in clips for path in group.iter() if path.get("aria-roledescription") == "line mark"]
+        return [line.attrib for line in lines], len(clips)
+
+    vega = vl_convert.vegalite_to_vega(validation.plot_diagram("ifc-1967", "T-s").to_dict(validate=False))
+    (before, many), (after, few) = lines_and_clips(vega), lines_and_clips(saving._clipped_once(vega))
+    assert after == before and len(after) > 20 and few < many / 3

@@ -33,9 +33,17 @@ def vega_bundle() -> str:
     return vl_convert.javascript_bundle()  # type: ignore[call-arg]
 
 
+def _clipped_once(group: dict[str, Any]) -> dict[str, Any]:
+    """A Vega chart in which a family of lines is clipped as a whole. Each clip costs half a second in a PNG."""
+    marks = [_clipped_once(mark) for mark in group.get("marks", [])]
+    if group.get("name", "").endswith("pathgroup") and all(mark.get("clip") is True for mark in marks):
+        return group | {"clip": True, "marks": [mark | {"clip": False} for mark in marks]}
+    return group | {"marks": marks} if marks else group
+
+
 def _render(spec: dict[str, Any], suffix: str) -> bytes:
     if suffix == ".png":
-        return vl_convert.vegalite_to_png(spec, ppi=_DOTS_AN_INCH)
+        return vl_convert.vega_to_png(_clipped_once(vl_convert.vegalite_to_vega(spec)), ppi=_DOTS_AN_INCH)
     if suffix == ".pdf":
         return vl_convert.vegalite_to_pdf(spec)
     if suffix == ".svg":
