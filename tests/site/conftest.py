@@ -18,6 +18,7 @@ from rahmentafel.cli import main
 from rahmentafel.site import builder, libraries, parallel_pages
 
 HOSTILE = '<img src=x onerror="window.hacked=1"></script>[a](b)'
+BLANK = "blank.html"
 SEARCHING = "searching"
 MODEL = f"""
 class Gas:
@@ -73,6 +74,11 @@ def site(tmp_path_factory):
     return root / "sub" / "folder"
 
 
+@functools.cache
+def emptied(index):
+    return json.dumps(json.loads(index.read_bytes()) | {"docs": []}).encode()
+
+
 class Handler(http.server.SimpleHTTPRequestHandler):
     """Every page builds its search from the index, which takes a second. Unless a test asks for it, it is empty."""
 
@@ -80,15 +86,19 @@ class Handler(http.server.SimpleHTTPRequestHandler):
         pass
 
     def do_GET(self):
-        if not self.path.endswith("/search_index.json"):
-            return super().do_GET()
-        index = Path(self.translate_path(self.path)).read_bytes()
-        if SEARCHING not in self.headers.get("Cookie", ""):
-            index = json.dumps(json.loads(index) | {"docs": []}).encode()
+        if self.path.endswith(BLANK):
+            self.send(b'<!doctype html><link rel="icon" href="data:,">')
+        elif self.path.endswith("/search_index.json"):
+            index = Path(self.translate_path(self.path))
+            self.send(index.read_bytes() if SEARCHING in self.headers.get("Cookie", "") else emptied(index))
+        else:
+            super().do_GET()
+
+    def send(self, content):
         self.send_response(200)
         self.send_header("Cache-Control", "no-store")
         self.end_headers()
-        self.wfile.write(index)
+        self.wfile.write(content)
 
 
 @pytest.fixture(scope="session")
@@ -102,14 +112,14 @@ def address(site):
 
 
 @pytest.fixture(scope="session")
-def browser():
-    """One profile for all tests, so that the scripts are compiled once. It can reach no host but ours."""
+def tab():
+    """One tab for all tests, so that the scripts are compiled once. It can reach no host but ours."""
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"]).new_context()
+        yield playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"]).new_page()
 
 
 @pytest.fixture
@@ -124,30 +134,31 @@ def drawn():
 
 
 @pytest.fixture
-def visit(browser, address, drawn):
+def visit(tab, address, drawn):
     """Opens a page once its charts are drawn. Any script error or outside request fails the test."""
-    faults, pages = [], []
-
-    def note_if_outside(request):
-        if not request.url.startswith((address, "blob:", "data:")):
-            faults.append(f"outside request: {request.url}")
+    faults = []
+    listeners = {
+        "request": lambda request: (
+            request.url.startswith((address, "blob:", "data:")) or faults.append(f"outside request: {request.url}")
+        ),
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(f"{tab.url}: {error}"),
+    }
 
     def open_page(path, width=1300, scheme="light", search=False):
-        page = browser.new_page()
-        pages.append(page)
-        page.set_viewport_size({"width": width, "height": 900})
-        page.emulate_media(color_scheme=scheme)
+        tab.set_viewport_size({"width": width, "height": 900})
+        tab.emulate_media(color_scheme=scheme)
         if search:
-            browser.add_cookies([{"name": SEARCHING, "value": "yes", "url": address}])
-        page.on("request", note_if_outside)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
-        assert page.goto(address + path).ok
-        return drawn(page)
+            tab.context.add_cookies([{"name": SEARCHING, "value": "yes", "url": address}])
+        assert tab.goto(address + path).ok
+        return drawn(tab)
 
+    for event, listener in listeners.items():
+        tab.on(event, listener)
     yield open_page
-    for page in pages:
-        page.evaluate("localStorage.clear()")  # it holds the colour scheme
-        page.close()
-    browser.clear_cookies()
+    tab.goto(address + BLANK)
+    tab.evaluate("localStorage.clear()")  # it holds the colour scheme
+    tab.context.clear_cookies()
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert faults == []
