@@ -119,12 +119,6 @@ def test_two_files_of_one_name_stay_apart(cli):
     assert pd.read_parquet("r/scores.parquet")["dataset"].tolist()[-2:] == ["water", "water-2"]
 
 
-def test_build_reconciles_and_writes(cli):
-    status, out, _ = cli("build", "--out", "fresh")
-    assert status == 0 and "checks hold" in out
-    assert len(pd.read_parquet("fresh/scheffler-1979-weighting.parquet")) == 51
-
-
 def test_skeleton_honours_the_suffix_and_keeps_its_input(cli):
     Path("good.csv").write_text(GOOD)
     grid = ("--temperatures", "300 K", "--pressures", "1 bar")

@@ -14,7 +14,6 @@ from rahmentafel.archive.curation import build
 from rahmentafel.archive.curation.dataset import read_datasets
 from rahmentafel.archive.curation.numbers import find_numbers
 from rahmentafel.schemas import CheckError
-from rahmentafel.schemas.text import with_text
 
 pytestmark = pytest.mark.slow
 
@@ -40,11 +39,14 @@ def keep_only(data, source):
             shutil.rmtree(folder)
 
 
-def test_the_shipped_parquet_is_what_the_data_files_give():
-    tables = build.build_tables()
+def test_the_shipped_parquet_is_what_the_data_files_give(cli):
+    status, out, _ = cli("build", "--out", "fresh")
+    assert status == 0 and "checks hold" in out
+    assert len(pd.read_parquet("fresh/scheffler-1979-weighting.parquet")) == 51
+    tables = {path.stem: store.read_parquet(path) for path in Path("fresh").glob("*.parquet")}
     assert {path.stem for path in store.PARQUET.glob("*.parquet")} == set(tables)
     for name, frame in tables.items():
-        pd.testing.assert_frame_equal(store.shipped(name), with_text(frame), obj=name)
+        pd.testing.assert_frame_equal(store.shipped(name), frame, obj=name)
 
 
 @pytest.mark.parametrize(
