@@ -20,6 +20,7 @@ RELEASES = {
     version: json.loads((FOLDER / f"interface-{version}.json").read_text(encoding="utf-8"))
     for version in ("0.1", "0.2", "0.3")
 }
+COMMANDS = typer.main.get_command(app).commands
 
 
 def each(kind):
@@ -38,12 +39,13 @@ def accepts(function, released):
     )
 
 
-@pytest.mark.parametrize(("version", "path"), each("modules"))
-def test_a_module_keeps_its_path_and_its_functions(version, path):
-    module = importlib.import_module(path)
-    for name, parameters in RELEASES[version]["modules"][path].items():
-        found = reduce(getattr, name.split("."), module)
-        assert parameters is None or accepts(found, parameters), f"{path}.{name}"
+@pytest.mark.parametrize("version", RELEASES)
+def test_each_module_keeps_its_path_and_its_functions(version):
+    for path in RELEASES[version]["modules"]:
+        module = importlib.import_module(path)
+        for name, parameters in RELEASES[version]["modules"][path].items():
+            found = reduce(getattr, name.split("."), module)
+            assert parameters is None or accepts(found, parameters), f"{path}.{name}"
 
 
 def test_an_old_module_path_does_not_hide_the_function_of_its_name():
@@ -51,18 +53,20 @@ def test_an_old_module_path_does_not_hide_the_function_of_its_name():
     assert inspect.isfunction(validation.criteria)
 
 
-@pytest.mark.parametrize(("version", "command"), each("commands"))
-def test_a_command_keeps_its_flags(version, command):
-    parameters = typer.main.get_command(app).commands[command].params
-    flags = {flag for parameter in parameters for flag in parameter.opts}
-    assert set(RELEASES[version]["commands"][command]) <= flags
+@pytest.mark.parametrize("version", RELEASES)
+def test_each_command_keeps_its_flags(version):
+    for command in RELEASES[version]["commands"]:
+        parameters = COMMANDS[command].params
+        flags = {flag for parameter in parameters for flag in parameter.opts}
+        assert set(RELEASES[version]["commands"][command]) <= flags, command
 
 
-@pytest.mark.parametrize(("version", "id"), each("datasets"))
-def test_a_dataset_keeps_its_id_and_its_columns(version, id):
-    released = RELEASES[version]
-    columns = released["datasets"][id]
-    assert set(released["frames"][columns] if columns == "observations" else columns) <= set(archive.load(id))
+@pytest.mark.parametrize("version", RELEASES)
+def test_each_dataset_keeps_its_id_and_its_columns(version):
+    for id in RELEASES[version]["datasets"]:
+        released = RELEASES[version]
+        columns = released["datasets"][id]
+        assert set(released["frames"][columns] if columns == "observations" else columns) <= set(archive.load(id)), id
 
 
 def test_tables_keep_their_columns():
@@ -91,13 +95,13 @@ def test_scores_and_residuals_keep_the_places_of_their_columns(version):
     assert {"series", "temperature_uncertainty"} <= set(result.residuals)
 
 
-@pytest.mark.parametrize("path", moved_names())
-def test_an_old_path_has_its_old_names_and_no_others(path):
-    module = importlib.import_module(path)
-    for name, (new_path, new_name) in moved_names()[path].items():
-        assert getattr(module, name) is getattr(importlib.import_module(new_path), new_name)
-    if module.__spec__.origin is None or path.endswith((".scoring", ".reports")):
-        assert not any(hasattr(module, name) for name in ("np", "pd", "ElementTree", "InputError"))
+def test_each_old_path_has_its_old_names_and_no_others():
+    for path in moved_names():
+        module = importlib.import_module(path)
+        for name, (new_path, new_name) in moved_names()[path].items():
+            assert getattr(module, name) is getattr(importlib.import_module(new_path), new_name), (path, name)
+        if module.__spec__.origin is None or path.endswith((".scoring", ".reports")):
+            assert not any(hasattr(module, name) for name in ("np", "pd", "ElementTree", "InputError")), path
 
 
 def test_an_old_path_loads_nothing_until_a_name_is_used():
