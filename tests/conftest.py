@@ -55,3 +55,10 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """Keeps the garbage collector from searching all modules and tests again and again."""
     gc.freeze()
+
+
+def pytest_ignore_collect(collection_path, config):
+    """`make quick` does not even import the slow files, which would take a quarter of its time."""
+    if config.getoption("markexpr") == "not slow" and collection_path.match("test_*.py"):
+        return "\npytestmark = pytest.mark.slow\n" in collection_path.read_text(encoding="utf-8") or None
+    return None

@@ -5,6 +5,8 @@ import pytest
 
 from rahmentafel import archive, props, validation
 
+pytestmark = pytest.mark.slow
+
 
 def aad(formulation, observations):
     return validation.score(formulation, observations).scores["aad_percent"].item()

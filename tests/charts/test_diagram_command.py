@@ -1,6 +1,10 @@
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_the_states_of_a_file_are_drawn_by_name_and_a_bad_row_is_reported(cli):
     Path("cycle.csv").write_text("tag,p [bar],t [°C],x\ninlet,160,540,\nbroken,160,5000,\nexhaust,0.05,,0.9\n", "utf-8")

@@ -7,6 +7,8 @@ import pytest
 
 from rahmentafel.site import navigation
 
+pytestmark = pytest.mark.slow
+
 GENERATED = re.compile(r"(api|index|(api|datasets|formulations|published|compare|articles|steam-tables)/[\w.-]+)\.md")
 """Pages that the build writes, and whose links only the build can check."""
 PAGES = {

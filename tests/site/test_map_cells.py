@@ -4,6 +4,8 @@ import pytest
 from rahmentafel.site.map_cells import closed_cells
 from rahmentafel.validation.statespace.mesh import default_states
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("fluid", "t", "p"), [("water", (376, 790), (0.2, 990)), ("co2", (32, 800), (1.1, 590))])
 def test_the_cells_of_a_map_leave_no_gap_above_the_critical_temperature(fluid, t, p):

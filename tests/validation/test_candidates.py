@@ -8,6 +8,8 @@ from iapws import IAPWS95
 from rahmentafel import validation
 from rahmentafel.schemas import InputError
 
+pytestmark = pytest.mark.slow
+
 AT_400_K = {"temperature": np.array([400.0])}
 
 

@@ -14,6 +14,8 @@ from rahmentafel.validation.conformance.survey import FunctionKind, function_kin
 from rahmentafel.validation.models import libraries, processes
 from rahmentafel.validation.models.libraries import LIBRARIES, Library
 
+pytestmark = pytest.mark.slow
+
 
 def planted():
     def if97(key, p, T):
