@@ -244,3 +244,8 @@ def row_labels(fields: pd.DataFrame) -> "pd.Series[str]":
         return "" if pd.isna(name) else _with_unit(name, next(iter(units), None))
 
     return pd.Series({number: label(row) for number, row in fields.groupby("row")})
+
+
+def printed_as(table: str) -> str:
+    """The catalogue's ``table`` in words. It holds the number of a table, or names equations or an extract."""
+    return f"table {table}" if table.isdigit() else "an extract" if table == "extract" else table

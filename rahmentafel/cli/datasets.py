@@ -33,13 +33,15 @@ def list_all() -> None:
 
 def _show_history(id: str, address: str) -> None:
     from rahmentafel import archive
+    from rahmentafel.archive.display import printed_as
 
     line, _, field = address.replace(",", ":").partition(":")
     if not (line.isdecimal() and field.isdecimal()):
         raise InputError(f"Give the cell as LINE:FIELD, such as 174:9, not {address!r}.")
     history = archive.history(id, int(line), int(field))
     for cell in history["cells"].fillna({"unit": "", "reading": "nothing"}).to_dict("records"):
-        print(f"Transcript: {cell['source']}, table {cell['table']}, line {line}, field {field}: {cell['printed']!r}")
+        place = f"{cell['source']}, {printed_as(cell['table'])}, line {line}, field {field}"
+        print(f"Transcript: {place}: {cell['printed']!r}")
         print(f"Read as:    {cell['reading']} {cell['unit']} ({cell['role']}; {cell['status']})")
     for erratum in history["errata"].fillna({"new": "no new reading"}).to_dict("records"):
         print(f"Erratum:    line {erratum['line']}, field {erratum['field']}: {erratum['old']} → {erratum['new']}")
@@ -64,7 +66,7 @@ def _show_values(id: str, units: str) -> None:
 
 def _show_transcript(id: str) -> None:
     from rahmentafel import archive
-    from rahmentafel.archive.display import column_units, row_labels
+    from rahmentafel.archive.display import column_units, printed_as, row_labels
 
     about, fields = archive.describe(id), archive.layout(id)
     marked = fields.assign(marked=fields["text"] + fields["status"].map(_MARKS))
@@ -75,7 +77,7 @@ def _show_transcript(id: str) -> None:
     if any(labels := row_labels(fields)):
         grid.insert(0, "row", labels)
     grid.insert(0, "line\n(field)", fields.groupby("row")["line"].agg(lambda lines: "/".join(map(str, lines.unique()))))
-    print_table(grid, f"{about['title']} ({about['source']}, table {about['table']})", wide=True)
+    print_table(grid, f"{about['title']} ({about['source']}, {printed_as(about['table'])})", wide=True)
     print(textwrap.fill(about["note"], _WIDTH))
     print(f"[c] corrected, [?] suspect, [x] lost. For the reason: rahmentafel show {id} --cell LINE:FIELD")
     if "symbol" in archive.records(id):  # each constant has a unit of its own

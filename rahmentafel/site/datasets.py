@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from rahmentafel import archive
+from rahmentafel.archive.display import printed_as
 
 from .dataset_scores import coverage_section, score_sections
 from .dataset_values import included_values
@@ -35,7 +36,7 @@ def _about_the_transcript(about: dict[str, Any]) -> list[Html]:
     source = archive.sources(about["id"]).iloc[0]
     siblings = archive.catalog().query("printed_with == @about['printed_with'] and id != @about['id']")["id"]
     entries = {
-        "Source": joined([article_link(about["source"]), f", table {about['table']}. ", source["note"]]),
+        "Source": joined([article_link(about["source"]), f", {printed_as(about['table'])}. ", source["note"]]),
         "Rows": ", ".join(f"{about[status]} {status}" for status in ("ok", *MARKS) if about[status]),
         "Temperature scale": f"{source['temperature_scale']} ({source['scale_basis']})",
         "Printed with": joined(map(dataset_link, siblings), ", "),
@@ -50,7 +51,7 @@ def _archived_page(run: Run, id: str, ranking: pd.DataFrame) -> Page:
     counted = f" {included} values are included{when(included < about['rows'], left_out)}."
     blocks = [
         paragraph(
-            f"{about['title']}.{when(has_values, counted)} From table {about['table']} of {about['citation']} ",
+            f"{about['title']}.{when(has_values, counted)} From {printed_as(about['table'])} of {about['citation']} ",
             link("See the transcript", "#the-transcript"),
             ".",
         ),

@@ -43,3 +43,9 @@ def test_the_list_fits_100_columns_with_every_id_whole(cli):
     lines = cli("list").out.splitlines()
     assert max(map(len, lines)) <= 100
     assert set(archive.catalog()["id"]) <= {line.split(" ")[0] for line in lines}
+
+
+def test_the_transcript_of_equations_is_not_called_a_table(cli):
+    id = archive.catalog().query("table == 'eqs. 6-8'")["id"].iloc[0]
+    shown = " ".join(cli("show", id).out.split())
+    assert ", eqs. 6-8)" in shown and "table eqs" not in shown
