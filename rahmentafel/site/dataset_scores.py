@@ -3,16 +3,15 @@
 from typing import Any
 
 import altair as alt
-import numpy as np
 import pandas as pd
 
 from rahmentafel.schemas import FLUIDS
 from rahmentafel.validation.charts.style import quantity_name
-from rahmentafel.validation.scoring.statistics import figure_text, leading_figure, leading_unit
+from rahmentafel.validation.scoring.statistics import figure_text
 
 from . import charts
 from .markup import Html, heading, joined, paragraph, table, tag, when
-from .pairs import deviation_charts, has_shapes, origin_shape, placed_points, tooltips
+from .pairs import deviation_charts, deviation_in_words, has_shapes, origin_shape, placed_points, tooltips
 from .run import Run
 
 
@@ -61,23 +60,6 @@ def ranking_table(run: Run, ranking: pd.DataFrame) -> Html:
     return table(["Rank", "Formulation", "AAD", "95 % interval", "Common points", "Remark"], rows)
 
 
-def _against_the_standard(run: Run, score: Any, root: str) -> Html:
-    unit = leading_unit(score["quantity"])[0]
-    bias, error = figure_text(leading_figure(score, "bias"), signed=True), leading_figure(score, "bias_se")
-    with_error = when(np.isfinite(error), f", with a standard error of {figure_text(error)}\N{NO-BREAK SPACE}{unit}")
-    total = score["n"] + score["n_out_of_range"] + score["n_failed"]
-    points = f"{score['n']:,} of the {total:,}" if score["n"] < total else f"the {total:,}"
-    return joined(
-        [
-            "Today's standard, ",
-            run.formulation_link(score["formulation"], root, with_its_id=False),
-            f", deviates from {points} value{when(total > 1, 's')} by ",
-            tag("strong", f"{figure_text(leading_figure(score, 'aad'))}\N{NO-BREAK SPACE}{unit}"),
-            f" on average. The bias is {bias}\N{NO-BREAK SPACE}{unit}{with_error}. ",
-        ]
-    )
-
-
 def _closest(run: Run, ranking: pd.DataFrame, root: str) -> Html:
     ranked = ranking[ranking["outcome"] == "ranked"]
     if len(ranked) < 2:
@@ -98,7 +80,13 @@ def _closest(run: Run, ranking: pd.DataFrame, root: str) -> Html:
 def verdict(run: Run, scores: pd.DataFrame, ranking: pd.DataFrame, root: str = "../") -> Html:
     """The answer for one quantity of a dataset: how far today's standard is, and which formulation is closest."""
     standard = scores[scores["formulation"] == FLUIDS[scores["fluid"].iloc[0]].standard]
-    sentences = [_against_the_standard(run, score, root) for score in standard.to_dict("records")]
+    sentences = [
+        deviation_in_words(
+            joined(["Today's standard, ", run.formulation_link(score["formulation"], root, with_its_id=False), ","]),
+            score,
+        )
+        for score in standard.to_dict("records")
+    ]
     return joined([*sentences, _closest(run, ranking, root)]) or Html("Today's standard was not scored on it.")
 
 

@@ -8,15 +8,16 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from rahmentafel.archive.display import printed_as
 from rahmentafel.schemas.text import plain
 from rahmentafel.validation.charts import deviations
 from rahmentafel.validation.charts.style import SERIES_COLOURS, SHAPES, formulation_label, quantity_name, rows
 from rahmentafel.validation.collections import may_redistribute
-from rahmentafel.validation.scoring.statistics import breakdown, readable
+from rahmentafel.validation.scoring.statistics import breakdown, figure_text, leading_figure, leading_unit, readable
 from rahmentafel.validation.statespace.regions import phases
 
 from . import charts
-from .markup import Html, Page, facts, frame_table, heading, json_block, paragraph, tag, when
+from .markup import Html, Page, facts, frame_table, heading, joined, json_block, paragraph, tag, when
 from .run import MOST_POINTS, Run, cell_anchor, dataset_label, dataset_link, pair_path, slug
 
 _TOOLTIP = {
@@ -48,6 +49,11 @@ def _shown_pressures(observations: pd.DataFrame) -> Any:
     return np.where(is_withheld, np.nan, pressures(observations))
 
 
+def _place(point: Any) -> str:
+    parts = point["source"], printed_as(point["table"]), f"line {point['line']}", f"field {point['field']}"
+    return ", ".join(filter(None, parts))
+
+
 def describe_points(observations: pd.DataFrame) -> pd.DataFrame:
     """Coordinates, tooltip texts and the link to the cell. No value is given that may not be passed on."""
     records = observations.fillna({"printed": "", "printed_unit": "", "source": "", "table": ""}).to_dict("records")
@@ -61,7 +67,7 @@ def describe_points(observations: pd.DataFrame) -> pd.DataFrame:
             "p": p,
             "origin": observations["origin"].tolist(),
             "printed": np.where(may_redistribute(observations), printed, "not shown").tolist(),
-            "place": [f"{r['source']}, table {r['table']}, line {r['line']}, field {r['field']}" for r in records],
+            "place": list(map(_place, records)),
             "state": _state_texts(t, p),
             "link": [f"../datasets/{slug(r['dataset'])}.html#{cell_anchor(r['line'], r['field'])}" for r in records],
         }
@@ -179,8 +185,29 @@ def pooled_deviation_charts(run: Run, residuals: pd.DataFrame, chosen: str) -> H
     return _opening_with(chosen, _figures(run, scored[scored["point"].isin(sample)], "tp", pooled=True, remark=remark))
 
 
+def deviation_in_words(who: Html, score: Any) -> Html:
+    """The mean deviation and the bias of one score, in two sentences that start with ``who``."""
+    unit = leading_unit(score["quantity"])[0]
+    bias, error = figure_text(leading_figure(score, "bias"), signed=True), leading_figure(score, "bias_se")
+    with_error = when(np.isfinite(error), f", with a standard error of {figure_text(error)}\N{NO-BREAK SPACE}{unit}")
+    total = score["n"] + score["n_out_of_range"] + score["n_failed"]
+    points = f"{score['n']:,} of the {total:,}" if score["n"] < total else f"the {total:,}"
+    return joined(
+        [
+            who,
+            f" deviates from {points} value{when(total > 1, 's')} by ",
+            tag("strong", f"{figure_text(leading_figure(score, 'aad'))}\N{NO-BREAK SPACE}{unit}"),
+            f" on average. The bias is {bias}\N{NO-BREAK SPACE}{unit}{with_error}. ",
+        ]
+    )
+
+
 def _page(run: Run, row: Any, residuals: pd.DataFrame, figures: Html, parts: dict[str, pd.DataFrame]) -> Page:
-    blocks = [frame_table(readable(pd.DataFrame([row]), ["quantity"])), _opening_with(row["formulation"], figures)]
+    blocks = [
+        paragraph(deviation_in_words(run.formulation_link(row["formulation"], with_its_id=False), row)),
+        frame_table(readable(pd.DataFrame([row]), ["quantity"])),
+        _opening_with(row["formulation"], figures),
+    ]
     if not residuals["point"].isin(run.shown.index).all():
         blocks.append(paragraph("The charts show a random sample; the statistics cover every point."))
     about = {

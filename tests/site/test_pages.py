@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from rahmentafel import archive
+from rahmentafel import archive, validation
 
 pytestmark = pytest.mark.slow
 
@@ -112,3 +112,16 @@ def test_a_dataset_of_a_collection_shows_where_it_came_from(site, visit):
 def test_the_reference_shows_types_units_and_examples(visit):
     entry = visit("api/props.html").locator('.doc-function:has([id$="Formulation.state"])')
     expect(entry).to_contain_text(re.compile(r"pressure\s*\(.*\).*Pa.*>>>", re.S))
+
+
+def test_the_page_of_a_pair_opens_on_its_deviation_in_words(site):
+    (score,) = validation.score("iaps-1977-industrial", "scheffler-1979-skeleton").scores["aad_percent"]
+    page = site / "pairs" / "iaps-1977-industrial--scheffler-1979-skeleton--thermal_conductivity.html"
+    above_the_table = page.read_text("utf-8").partition("<table")[0]
+    assert re.search(rf"deviates from the 311 values by <strong>{score:.3f}\s%", above_the_table)
+
+
+def test_only_a_table_is_called_a_table(site):
+    pages = [path.read_text("utf-8") for path in site.glob("datasets/*.html")]
+    places = {place for page in pages for place in re.findall(r" From (.{1,12}?) of ", page)}
+    assert {"table 3", "eqs. 6-8", "an extract"} <= places and not any(re.match(r"table \D", x) for x in places)
