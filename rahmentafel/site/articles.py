@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rahmentafel import archive, validation
+from rahmentafel.archive.display import printed_as
 
 from .claims import BASES, claim_sections, tally
 from .figures import FIGURES
@@ -100,7 +101,7 @@ def _article(run: Run, id: str, claims: pd.DataFrame) -> Page:
     blocks = [
         _summary(id, claims),
         heading("Tables"),
-        bullets(joined([dataset_link(row["id"], row["title"]), f" ({row['table']})"]) for row in tables),
+        bullets(joined([dataset_link(row["id"], row["title"]), f" ({printed_as(row['table'])})"]) for row in tables),
         *([heading("Figures, drawn again"), *FIGURES[id](run)] if id in FIGURES else []),
         *claim_sections(id, claims),
         heading("Errata"),
@@ -143,12 +144,12 @@ def pages(run: Run) -> Iterator[Page]:
         [
             article_link(id),
             sources.loc[id, "subject"],
-            *(tally(claims[claims["source"] == id], basis) for basis in BASES),
+            *(tag("td", tally(claims[claims["source"] == id], basis), class_="number") for basis in BASES),
             (errata["source"] == id).sum(),
         ]
         for id in article_ids()
     ]
-    listing = table(["Article", "Subject", "Its own figures reproduced", "Our limits met", "Errata"], rows, "articles")
+    listing = table(["Article", "Subject", "Its own figures reproduced", "Our limits met", "Errata"], rows, "listing")
     yield Page("articles/index.md", "Articles", [listing, heading("Bibliography"), bullets(sources["reference"])])
     yield from (_article(run, id, claims[claims["source"] == id]) for id in article_ids())
     introduction = paragraph(

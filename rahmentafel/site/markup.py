@@ -176,5 +176,5 @@ class Page:
         settings["hide"] = [part for part, is_hidden in hidden.items() if is_hidden]
         settings |= {"search": {"exclude": True}} if self.path.startswith("pairs/") else {}
         parts = [f"---\n{json.dumps(settings, ensure_ascii=False)}\n---", heading(self.heading or self.title, 1)]
-        parts += [tag("p", tag("code", self.id), class_="page-id")] if self.id else []
+        parts += [tag("p", tag("code", self.id), class_="page-id")] if self.id and self.id != self.title else []
         return "\n\n".join([*parts, *self.blocks]) + "\n"
