@@ -97,6 +97,7 @@ def check_charts(page):
 @pytest.mark.parametrize(("width", "scheme"), [(1300, "light"), (375, "dark")])
 def test_pages_draw_and_fit_and_are_accessible(visit, path, width, scheme):
     page = visit(path, width, scheme)
+    assert page.evaluate("document.body.dataset.mdColorScheme") == {"light": "default", "dark": "slate"}[scheme]
     assert check_charts(page) == CHARTS[path]
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert violations(page) == []
