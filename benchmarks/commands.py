@@ -1,5 +1,6 @@
 """Wall time and peak memory of whole commands, each in a process of its own. Needs a Unix."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 from sampling import even_states
 
-from rahmentafel import props
+from rahmentafel import archive, cli, props, schemas, validation
 
 _TURNS = 5
 _ONE_STATE = ("eval", "ifc-1967", "--pressure", "250 bar", "--temperature", "550 °C")
@@ -39,6 +40,9 @@ def _beside_an_import(module: str, *arguments: str) -> tuple[float, float]:
 
 
 def start_up(scratch: Path) -> None:
+    """The package is compiled first, as pip does when it installs one."""
+    for folder in (props, archive, schemas, validation, cli):
+        compileall.compile_dir(folder.__path__[0], quiet=1)
     print("| Command | Seconds | Bare import | Seconds | Result | Target |\n| --- | --- | --- | --- | --- | --- |")
     command, bare = _beside_an_import("pandas", *_ONE_STATE)
     print(f"| `eval ifc-1967`, one state | {command:.2f} | pandas | {bare:.2f} | {command / bare:.2f}× | 1.5× |")

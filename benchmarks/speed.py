@@ -24,6 +24,8 @@ from rahmentafel.schemas.arrays import Floats
 STATES = 1_000_000
 SLOW_PEER_STATES = 30_000
 SINGLE_STATES = 500
+UNSEEN = 1974
+"""A seed whose states were not looked at when the solvers for one state were tuned."""
 SINGLE_CALL_LIMIT = 2e-3
 """The target for one call with any pair of inputs, in seconds."""
 
@@ -154,35 +156,36 @@ def report_one_state() -> None:
         print(f"| {task} | {sample} | {' | '.join(times)} |", flush=True)
 
 
-def report_every_pair(size: int = 200) -> None:
+def report_every_pair(size: int = 500) -> None:
     """One call a state with every pair of inputs, and then its enthalpy. Tables that are built once are not timed."""
     limit = f"{SINGLE_CALL_LIMIT * 1e3:g} ms"
     print(f"\n| One call | States | Calls | Median, ms | Slowest pair | Its median, ms | Over {limit} | Slowest, ms |")
     print("| --- " * 8 + "|")
     for formulation in (f for f in props.FORMULATIONS if f.equation_of_state is None):
         for sample, start in single_call_states(formulation, size).items():
-            is_wet = np.isfinite(start.quality).all()
+            is_wet = np.isfinite(start.quality).any()
             pairs = [pair for pair in INPUT_PAIRS if (pair != INPUT_PAIRS[0] if is_wet else "quality" not in pair)]
             by_pair = {pair: single_call_times(start, pair) for pair in pairs}
             slowest = max(by_pair, key=lambda pair: float(np.median(by_pair[pair])))
             times = np.concatenate(list(by_pair.values()))
             cells = [f"`{formulation.id}`", sample, str(times.size), f"{np.median(times) * 1e3:.2f}"]
             cells += [", ".join(slowest), f"{np.median(by_pair[slowest]) * 1e3:.2f}"]
-            cells += [f"{np.mean(times > SINGLE_CALL_LIMIT):.1%}", f"{times.max() * 1e3:.1f}"]
+            cells += [str(np.sum(times > SINGLE_CALL_LIMIT)), f"{times.max() * 1e3:.1f}"]
             print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def single_call_states(formulation: props.Formulation, size: int) -> dict[str, props.State]:
     """Even samples of single-phase and of wet states, and two that crowd towards boundaries and the critical point."""
-    pressure, temperature = even_states(formulation, size)
+    pressure, temperature = even_states(formulation, size, UNSEEN)
     samples: dict[str, props.State] = {
         "one phase": formulation.state(pressure=pressure, temperature=temperature),
-        "hard": hard_states(formulation, size),
+        "hard": hard_states(formulation, size, UNSEEN),
     }
     if formulation.model.has_liquid:
-        random, ends = np.random.default_rng(0), (formulation.model.lowest_saturation, formulation.critical_point[0])
+        random = np.random.default_rng(UNSEEN)
+        ends = formulation.model.lowest_saturation, formulation.critical_point.temperature
         samples["wet"] = formulation.state(temperature=random.uniform(*ends, size), quality=random.uniform(size=size))
-        samples["hard wet"] = wet_states(formulation, size)
+        samples["hard wet"] = wet_states(formulation, size, UNSEEN)
     return samples
 
 
