@@ -17,7 +17,7 @@ from .model import SLACK, Model, Point
 from .newton_one import newton_one
 from .one import One, in_range, mix_one, saturated_sides, stable_point
 from .roots import solve_one
-from .solution import ON_SATURATION
+from .solution import ON_SATURATION, OWN_LOOP
 from .tie_lines_one import TieLines
 
 __all__ = ["One", "flash_one"]
@@ -189,6 +189,11 @@ def _single_phase(model: Model, given: dict[str, float]) -> One | None:
     (stiffness,) = model.properties_one(("dp_drho",), one.point)
     if not stiffness > 0 or abs(one.point[1] - pressure) > _CLEAR * (pressure + stiffness * density):
         return None
+    # An equation for the vapour alone can keep a loop above the critical temperature, where three states share p and T.
+    if not model.has_liquid and temperature < model.critical.temperature * (1 + OWN_LOOP):
+        on_stable_branch = stable_point(model, one.point[1], temperature, False)[2]
+        if not math.isclose(on_stable_branch, density, rel_tol=1e-6):
+            return None
     point = temperature, given.get("pressure", one.point[1]), density, region
     return One(point) if "pressure" not in given or in_range(model, point, False) else None
 

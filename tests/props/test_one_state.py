@@ -173,3 +173,14 @@ def test_no_bit_of_a_result_depends_on_the_length_of_the_array(f):
         part = f.state(pressure=together.pressure[few], temperature=together.temperature[few])
         for name in ("density", "entropy", "speed_of_sound"):
             np.testing.assert_array_equal(getattr(part, name), getattr(together, name)[few])
+
+
+@pytest.mark.parametrize("pair", [("pressure", "enthalpy"), ("pressure", "entropy"), ("temperature", "entropy")])
+def test_floats_keep_out_of_the_loop_that_the_equation_of_1958_has_above_the_critical_point(pair):
+    f = props.get("kazavchinskii-1958")
+    across = f.state(temperature=647.8, density=np.linspace(240, 440, 41))
+    inputs = {name: getattr(across, name) for name in pair}
+    together = f.state(**inputs)
+    each = [f.state(**dict(zip(pair, values, strict=True))) for values in zip(*inputs.values(), strict=True)]
+    assert "gap" in together.status and [state.status for state in each] == together.status.tolist()
+    assert [state.density for state in each] == pytest.approx(together.density, rel=1e-6)
