@@ -12,7 +12,7 @@ import numpy as np
 from rahmentafel.schemas.arrays import Floats
 
 from .model import Model, Point, Points
-from .solution import OWN_LOOP, saturated_states, stable_state
+from .solution import saturated_states, stable_state
 
 _SLOPES = ("cv", "dp_dT", "dp_drho")
 _CALORIC = ("enthalpy", "entropy", "internal_energy")
@@ -23,6 +23,8 @@ _STEP_TOLERANCE = 1e-8
 """In ln T and ln ρ. The last step is still taken, and leaves an error of about its square."""
 _LONGEST_STEP = 0.15
 """In ln T, and in ρ/ρc."""
+_TOP_OF_THE_DOME = 0.05
+"""In T/Tc. This close to the critical point, the way to a stable state can lead through unstable ones."""
 _LEAST_EXPANSION = 0.02
 """Of T·α in a starting state. From cold water at its density maximum, the first step would lead anywhere."""
 _NEAR_CRITICAL = (0.96, 0.98, 0.99, 0.996, 0.999, 1.001, 1.004, 1.01, 1.02, 1.04, 1.07)
@@ -112,8 +114,7 @@ def newton_one(model: Model, given: dict[str, float]) -> Point | None:
         known = dict(zip(names, model.properties_one(names, point), strict=True))
         (a, b, first), (c, d, second) = (_equation(name, target, point, known) for name, target in given.items())
         by_T, by_rho = (first * d - b * second) / (a * d - b * c), (a * second - first * c) / (a * d - b * c)
-        # Only beside the critical point can the way to a stable state lead through unstable ones.
-        is_lost = not known["dp_drho"] > 0 and abs(T / critical.temperature - 1) > OWN_LOOP
+        is_lost = not known["dp_drho"] > 0 and abs(T / critical.temperature - 1) > _TOP_OF_THE_DOME
         if is_lost or math.isnan(by_T + by_rho):
             return None
         converged = max(abs(by_T), abs(by_rho)) < _STEP_TOLERANCE
@@ -128,7 +129,7 @@ def newton_one(model: Model, given: dict[str, float]) -> Point | None:
         liquid = temperature < critical.temperature and density > critical.density
         point = model.at_density_one(temperature, density, liquid, pressure)
         misses += point[2] != density
-        if math.isnan(point[2]) and 0 < 1 - temperature / critical.temperature < OWN_LOOP:
+        if math.isnan(point[2]) and 0 < 1 - temperature / critical.temperature < _TOP_OF_THE_DOME:
             point = model.at_density_one(critical.temperature, density, False)  # out of the dome, over its top
         if misses > _MOST_MISSES:
             break

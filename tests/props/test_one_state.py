@@ -184,3 +184,8 @@ def test_floats_keep_out_of_the_loop_that_the_equation_of_1958_has_above_the_cri
     each = [f.state(**dict(zip(pair, values, strict=True))) for values in zip(*inputs.values(), strict=True)]
     assert "gap" in together.status and [state.status for state in each] == together.status.tolist()
     assert [state.density for state in each] == pytest.approx(together.density, rel=1e-6)
+
+
+def test_floats_reach_the_critical_point_by_pressure_and_density():
+    start = IFC.state(temperature=647.3 + np.array([-2e-4, 2e-4]), density=[326.0, 322.0])
+    assert compare(IFC, start, ("pressure", "density"), ["temperature"]) == 1
