@@ -5,6 +5,6 @@ Import the part you need: ``from rahmentafel import archive, props, validation``
 
 from . import _moved
 
-__version__ = "0.3.0"
+__version__ = "0.3.1"
 
 _moved.install()
