@@ -108,6 +108,7 @@ class Mutant:
         vars(self.node).update(fields)
         after = _code_objects(compile(self.tree, file, "exec"))
         new_code = dict(zip(before, after, strict=True))
+        gc.unfreeze()  # the tests freeze all that is loaded, which hides it from this search
         for function in gc.get_objects():
             if type(function) is FunctionType and function.__code__.co_filename == file:
                 function.__code__ = new_code.get(function.__code__, function.__code__)
