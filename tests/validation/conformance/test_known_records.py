@@ -1,7 +1,7 @@
 """Known deviations on plain records: what an entry excuses, and the file that holds the entries."""
 
 import tomllib
-from dataclasses import replace
+from dataclasses import make_dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -164,6 +164,35 @@ class TestRecordingAgain:
         assert accepting.require_same_states(KnownDeviations(), NUMBERING) is None
         with pytest.raises(InputError):
             accepting.require_same_states(bare, NUMBERING._replace(formulation="ifc-1967"))
+
+
+class TestOptionalAnswers:
+    """No value is demanded at states 10 to 12, and one is at 13."""
+
+    EARLIER = KnownDeviations(NUMBERING, (CP,), answered={CP: frozenset({3, 10})})
+
+    def function(self, answers, signature=CP):
+        f = function(answers, signature)
+        expectation = replace(f.expectation, optional=f.numbers < 13)
+        given = SimpleNamespace(values=np.array(answers, float))
+        parts = vars(f) | {"expectation": expectation, "graded": grade(expectation, given.values), "answers": given}
+        return make_dataclass("Function", parts)(**parts)
+
+    def test_those_that_have_a_value_are_recorded_but_no_quality(self):
+        functions = [self.function([1000, NAN, 1000, 1000], signature) for signature in (CP, ("quality", PH))]
+        assert recorded(functions, KnownDeviations()).answered == {CP: {10, 12}}
+
+    def test_those_of_regions_that_were_not_chosen_stay(self):
+        assert recorded([self.function([NAN, 1000, NAN, 1000])], self.EARLIER, [], False).answered == {CP: {3, 11}}
+
+    def test_only_a_recorded_one_may_no_longer_be_left_out(self):
+        graded = accepting.excused(self.function([NAN, NAN, 1000, NAN]), self.EARLIER).graded
+        assert graded.grades.tolist() == [NO_ANSWER, Grade.NOT_GIVEN, EXACT, NO_ANSWER]
+
+    @pytest.mark.parametrize(("change", "cause"), [({"seed": 1}, "seed=0"), ({"states_version": 1}, "another release")])
+    def test_other_states_are_refused(self, change, cause):
+        with pytest.raises(InputError, match=cause):
+            accepting.require_same_states(self.EARLIER, NUMBERING._replace(**change))
 
 
 class TestTheFile:
