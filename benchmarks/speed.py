@@ -5,6 +5,7 @@ import platform
 import time
 import tracemalloc
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
 from itertools import product
@@ -20,6 +21,7 @@ from sampling import even_states, hard_states, wet_states
 from rahmentafel import props
 from rahmentafel.props.flash import INPUT_PAIRS
 from rahmentafel.schemas.arrays import Floats
+from rahmentafel.schemas.errors import InputError
 
 STATES = 1_000_000
 SLOW_PEER_STATES = 30_000
@@ -199,6 +201,27 @@ def single_call_times(start: props.State, pair: tuple[str, str]) -> Floats:
     return np.array([best_time(job, 2) for job in jobs])
 
 
+def report_refusals(size: int = 10) -> None:
+    """One call a state, for inputs that have no result. Each pair of inputs is taken from two unrelated states."""
+    print("\n| One refused call | Calls | Median, ms | Slowest pair | Slowest, ms |\n" + "| --- " * 5 + "|")
+    for formulation in (f for f in props.FORMULATIONS if f.equation_of_state is None):
+        start = hard_states(formulation, 500, UNSEEN)
+        timed = []
+        for first, second in (pair for pair in INPUT_PAIRS if "quality" not in pair):
+            inputs = {first: getattr(start, first), second: getattr(start, second)[::-1]}
+            for i in np.flatnonzero(formulation.state(**inputs).status == "out_of_range")[:size]:
+                job = ours(formulation.id, [], **{name: x.item(i) for name, x in inputs.items()})
+                timed.append((best_time(partial(call_refused, job), 2) * 1e3, f"{first}, {second}"))
+        slowest, pair = max(timed)
+        median = np.median([milliseconds for milliseconds, _ in timed])
+        print(f"| `{formulation.id}` | {len(timed)} | {median:.1f} | {pair} | {slowest:.0f} |", flush=True)
+
+
+def call_refused(job: Callable[[], object]) -> None:
+    with suppress(InputError):
+        job()
+
+
 def call_each(call: Callable[[float, float], object], pairs: list[tuple[float, float]]) -> None:
     for first, second in pairs:
         call(first, second)
@@ -239,4 +262,5 @@ if __name__ == "__main__":
     report_speed()
     report_one_state()
     report_every_pair()
+    report_refusals()
     report_scaling()
