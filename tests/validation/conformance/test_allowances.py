@@ -101,6 +101,13 @@ class TestPropagation:
         assert permitted(at(*IN_3), "quality", inputs) == permitted(at(None, 640, 0.5), "temperature", inputs) == (0, 0)
         assert permitted(at(None, 640, 0.5), "pressure", ("temperature", "entropy")) == (0, 0)
 
+    def test_such_a_search_may_take_the_pressure_that_moves_a_quantity_most(self):
+        """With the given pressure, g = f + p·v hardly moves. With the equation's own, it moves by v·Δp."""
+        exact, shortcut = IAPWS97(P=25, T=660), on_backward_volume(25, 660)
+        kelvin = abs(shortcut["v"] / exact.v - 1) / exact.alfav
+        joule = 1e3 * (abs(shortcut["h"] - 660 * shortcut["s"] - exact.g) + exact.s * kelvin)
+        assert permitted(at(*IN_3), "gibbs_energy", ("pressure", "density")) == spanning(joule, -joule)
+
 
 def on_backward_volume(megapascal, temperature, quality=None):
     if quality is None:
@@ -136,6 +143,10 @@ class TestBackwardVolumes:
             assert permitted(self.REFERENCE, quantity, PT) == spanning(*shifts), quantity
         assert Allowances(self.REFERENCE).permit("cp", PT).shortcut is Shortcut.BACKWARD_VOLUMES
 
+    def test_a_function_that_also_takes_the_density_is_permitted_the_same(self):
+        shift = self.shift("viscosity", _iapws._Viscosity(1 / self.THEIRS["v"], self.T))
+        assert permitted(self.REFERENCE, "viscosity", (*PT, "density")) == spanning(shift)
+
     def test_the_conductivity_is_bracketed_within_the_change_of_its_factors(self):
         exact, theirs = IAPWS97(P=self.P, T=self.T), IAPWS97(P=self.THEIRS["P"], T=self.T)
         change = sum(abs(getattr(theirs, name) / getattr(exact, name) - 1) for name in ("rho", "cp", "xkappa"))
@@ -162,6 +173,7 @@ class TestBackwardVolumes:
             == spanning(*pressures)
         )
         assert permitted(wet, "temperature", PX) == (0, 0)
+        assert permitted(wet, "cp", PX) == (0, 0)  # wet steam has none, so its shift is NaN
         own = [1e3 * end["h"] for end in ends]
         given = [1e3 * end["h"] + (pascal - 1e6 * end["P"]) * end["v"] for end in ends]
         qualities = [(enthalpy - liquid) / (vapour - liquid) for liquid, vapour in (own, given)]
@@ -245,7 +257,8 @@ class TestSlackInDetail:
         """A state nearby stands in for them. It lies on the same surface, so at the same inputs nothing moves."""
         reference, nearby = at(*IN_2C), at(20.0002e6, 680.001)
         change = nearby.value("enthalpy") - reference.value("enthalpy")
-        assert shift_to(nearby, reference, "enthalpy", PS) == pytest.approx(0, abs=1e-3 * abs(change[0]))
+        for inputs in (PS, (*PT, "density")):
+            assert shift_to(nearby, reference, "enthalpy", inputs) == pytest.approx(0, abs=1e-3 * abs(change[0]))
 
 
 class TestWhatMayBeLeftOut:
@@ -287,6 +300,8 @@ class TestBoundaryBand:
         assert grade_of(reference, "density", PT, other, boundary_band=band) == outcome
         assert grade_of(reference, "density", PT, other, tolerance=0.01) == FAULT
         assert grade_of(reference, "density", PT, 400, boundary_band=band) == FAULT
+        viscosity = _iapws._Viscosity(other, 500)
+        assert grade_of(reference, "viscosity", (*PT, "density"), viscosity, boundary_band=band) == outcome
 
     @pytest.mark.parametrize("quantity", ["density", "specific_volume"])
     def test_the_other_side_may_change_by_up_to_twice_its_slope(self, quantity):
