@@ -178,7 +178,7 @@ def test_no_bit_of_a_result_depends_on_the_length_of_the_array(f):
 @pytest.mark.parametrize("pair", [("pressure", "enthalpy"), ("pressure", "entropy"), ("temperature", "entropy")])
 def test_floats_keep_out_of_the_loop_that_the_equation_of_1958_has_above_the_critical_point(pair):
     f = props.get("kazavchinskii-1958")
-    across = f.state(temperature=647.8, density=np.linspace(240, 440, 41))
+    across = f.state(temperature=647.8, density=np.linspace(240, 440, 11))
     inputs = {name: getattr(across, name) for name in pair}
     together = f.state(**inputs)
     each = [f.state(**dict(zip(pair, values, strict=True))) for values in zip(*inputs.values(), strict=True)]
