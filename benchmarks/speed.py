@@ -20,7 +20,7 @@ from sampling import even_states, hard_states, wet_states
 
 from rahmentafel import props
 from rahmentafel.props.flash import INPUT_PAIRS
-from rahmentafel.schemas.arrays import Floats
+from rahmentafel.schemas.arrays import Floats, Mask
 from rahmentafel.schemas.errors import InputError
 
 STATES = 1_000_000
@@ -194,11 +194,13 @@ def single_call_states(formulation: props.Formulation, size: int) -> dict[str, p
 def single_call_times(start: props.State, pair: tuple[str, str]) -> Floats:
     """The better of two runs for each state that the pair fixes. Cold water with two solutions raises instead."""
     inputs = {name: getattr(start, name) for name in pair}
-    solvable = np.flatnonzero(start.formulation.state(**inputs).ok)
-    jobs = (
-        ours(start.formulation.id, ["enthalpy"], **{name: x.item(i) for name, x in inputs.items()}) for i in solvable
-    )
-    return np.array([best_time(job, 2) for job in jobs])
+    solvable = start.formulation.state(**inputs).ok
+    return np.array([best_time(job, 2) for job in single_calls(start.formulation.id, inputs, solvable)])
+
+
+def single_calls(id: str, inputs: dict[str, Floats], chosen: Mask) -> list[Callable[[], object]]:
+    """A call with two numbers for each of the chosen states."""
+    return [ours(id, ["enthalpy"], **{name: x.item(i) for name, x in inputs.items()}) for i in np.flatnonzero(chosen)]
 
 
 def report_refusals(size: int = 10) -> None:
@@ -209,8 +211,8 @@ def report_refusals(size: int = 10) -> None:
         timed = []
         for first, second in (pair for pair in INPUT_PAIRS if "quality" not in pair):
             inputs = {first: getattr(start, first), second: getattr(start, second)[::-1]}
-            for i in np.flatnonzero(formulation.state(**inputs).status == "out_of_range")[:size]:
-                job = ours(formulation.id, [], **{name: x.item(i) for name, x in inputs.items()})
+            refused = formulation.state(**inputs).status == "out_of_range"
+            for job in single_calls(formulation.id, inputs, refused)[:size]:
                 timed.append((best_time(partial(call_refused, job), 2) * 1e3, f"{first}, {second}"))
         slowest, pair = max(timed)
         median = np.median([milliseconds for milliseconds, _ in timed])
