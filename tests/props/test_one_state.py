@@ -13,6 +13,7 @@ from rahmentafel.props.expression import exp, log, polynomial, variable
 from rahmentafel.props.flash_one import flash_one
 from rahmentafel.props.kernel import FEW, Kernel, float_kernel
 from rahmentafel.props.state_one import OneState
+from rahmentafel.schemas import InputError
 
 pytestmark = pytest.mark.slow
 
@@ -175,7 +176,9 @@ def test_no_bit_of_a_result_depends_on_the_length_of_the_array(f):
             np.testing.assert_array_equal(getattr(part, name), getattr(together, name)[few])
 
 
-@pytest.mark.parametrize("pair", [("pressure", "enthalpy"), ("pressure", "entropy"), ("temperature", "entropy")])
+@pytest.mark.parametrize(
+    "pair", [("pressure", "enthalpy"), ("pressure", "entropy"), ("temperature", "entropy"), ("pressure", "density")]
+)
 def test_floats_keep_out_of_the_loop_that_the_equation_of_1958_has_above_the_critical_point(pair):
     f = props.get("kazavchinskii-1958")
     across = f.state(temperature=647.8, density=np.linspace(240, 440, 11))
@@ -189,3 +192,11 @@ def test_floats_keep_out_of_the_loop_that_the_equation_of_1958_has_above_the_cri
 def test_floats_reach_the_critical_point_by_pressure_and_density():
     start = IFC.state(temperature=647.3 + np.array([-2e-4, 2e-4]), density=[326.0, 322.0])
     assert compare(IFC, start, ("pressure", "density"), ["temperature"]) == 1
+
+
+def test_a_state_in_that_loop_is_refused_by_enthalpy_and_entropy_as_in_an_array():
+    f = props.get("kazavchinskii-1958")
+    inside = f.state(temperature=647.8, density=400)
+    assert f.state(enthalpy=[inside.enthalpy], entropy=[inside.entropy]).status.tolist() == ["out_of_range"]
+    with pytest.raises(InputError, match="out of range"):
+        f.state(enthalpy=inside.enthalpy, entropy=inside.entropy)
